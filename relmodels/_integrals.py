@@ -1,0 +1,146 @@
+"""The measures of a lifetime that are integrals of its curves.
+
+They are taken in log time, outwards from a point that the lifetime itself supplies, so the unit
+of time does not matter, and they are split at its kinks.
+"""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.polynomial import laguerre, legendre
+
+from relmodels._types import Floats, Integers
+from relmodels.numerics.logspace import log_complement
+from relmodels.numerics.quadrature import (
+    MARGIN,
+    WIDE_MARGIN,
+    log_integral_outwards,
+    log_integrals,
+)
+
+if TYPE_CHECKING:
+    from relmodels.lifetime import Lifetime
+
+LOG_RANGE = 708.0
+# Past this cumulative hazard, a difference of two values of log sf has lost four digits.
+_FAR_TAIL = 1e4
+
+
+def _both_sides(
+    life: "Lifetime",
+    centre: float,
+    below: Callable[[Floats, Floats], Floats],
+    above: Callable[[Floats, Floats], Floats],
+    floor: float = -np.inf,
+    margin: float = WIDE_MARGIN,
+) -> tuple[float, float]:
+    """Integrals of `below`(x, t) over x < 0 and of `above`(x, t) over x > 0, t = centre e^x."""
+    if not 0 < centre < np.inf:
+        raise ValueError("this lifetime lies outside the range of a double; change the time unit")
+    log_centre = np.log(centre)
+    kinks = np.log(life._kinks) - log_centre
+
+    def side(sign: int, integrand: Callable[[Floats, Floats], Floats], margin: float) -> float:
+        def log_integrand(z: Floats) -> Floats:
+            return integrand(sign * z, np.exp(log_centre + sign * z))
+
+        reach = LOG_RANGE - sign * log_centre
+        return log_integral_outwards(log_integrand, reach, sign * kinks, margin, floor)
+
+    return side(-1, below, MARGIN), side(1, above, margin)
+
+
+def moment(life: "Lifetime", k: float) -> float:
+    """c^k, less the integral of k t^(k-1) F below the median c, plus that of k t^(k-1) S above."""
+    short, long = _both_sides(
+        life,
+        life._median,
+        lambda x, t: np.log(k) + k * x + log_complement(life._log_sf(t)),
+        lambda x, t: np.log(k) + k * x + life._log_sf(t),
+        floor=0.0,
+    )
+    return float(np.exp(k * np.log(life._median) + np.logaddexp(np.log1p(-np.exp(short)), long)))
+
+
+def variance(life: "Lifetime") -> float:
+    """The integrals of 2|t - mean| F below the mean and 2|t - mean| S above it: no subtraction."""
+    mean = life.mean()
+    if mean == np.inf:
+        return np.inf
+
+    def log_weight(x: Floats) -> Floats:
+        return np.log(2.0) + x + np.maximum(x, 0) + log_complement(-abs(x))
+
+    # Half the probability lies beyond the median, which bounds the variance from below.
+    spread = max(abs(life._median / mean - 1), 1e-12)
+    sides = _both_sides(
+        life,
+        mean,
+        lambda x, t: log_weight(x) + log_complement(life._log_sf(t)),
+        lambda x, t: log_weight(x) + life._log_sf(t),
+        floor=2 * np.log(spread) - np.log(2.0),
+    )
+    return float(np.exp(2 * np.log(mean) + np.logaddexp(*sides)))
+
+
+def laplace(life: "Lifetime", s: float) -> float:
+    """The integral of s exp(-st) F(t)."""
+    # F is increasing, so the integrand cannot vanish at both 1/s and the median.
+    centre = 1 / s if life._evaluate(np.array([1 / s])).log_cdf[0] > -np.inf else life._median
+
+    def log_integrand(_: Floats, t: Floats) -> Floats:
+        logs = np.full(t.shape, -np.inf)
+        counts = s * t < 1e4
+        st = s * t[counts]
+        if counts.any():
+            logs[counts] = np.log(st) - st + life._evaluate(t[counts]).log_cdf
+        return logs
+
+    sides = _both_sides(life, centre, log_integrand, log_integrand, floor=-745.0, margin=MARGIN)
+    return float(np.exp(np.logaddexp(*sides)))
+
+
+def mean_residual_life(life: "Lifetime", t: Floats) -> Floats:
+    kinks = np.array(life._kinks)
+    times = np.unique(np.r_[t, kinks[kinks > t.min()]])
+    curves = life._evaluate(times)
+    hazard = np.exp(curves.log_hazard)
+    gap_to_kink = np.r_[kinks, np.inf][np.searchsorted(kinks, times, side="right")] - times
+    far = (curves.log_sf < -_FAR_TAIL) & (times * hazard > 1e3) & (gap_to_kink * hazard > 50)
+    near = ~far & (curves.log_sf > -1e8)
+    values = np.full(times.size, np.nan)
+    if far.any():
+        values[far] = _residual_from_hazard(life, times[far], hazard[far])
+    if near.any():
+        step = np.fmin(times[near], 1 / hazard[near])
+        values[near] = _residual_from_survival(life, times[near], curves.log_sf[near], step)
+    return values[np.searchsorted(times, t)]
+
+
+def _residual_from_survival(life: "Lifetime", t: Floats, log_sf: Floats, step: Floats) -> Floats:
+    """Integrates S from each time to the next, then sums backwards from the last."""
+
+    def log_integrand(z: Floats, i: Integers | int) -> Floats:
+        later = t[i] + np.exp(np.log(step[i]) + z + log_complement(-z))
+        return np.log(step[i]) + z + life._log_sf(later) - log_sf[i]
+
+    logs = np.empty(t.size)
+    reach = LOG_RANGE - np.log(step[-1])
+    logs[-1] = log_integral_outwards(lambda z: log_integrand(z, -1), reach, margin=WIDE_MARGIN)
+    if t.size > 1:
+        ends = np.logaddexp(0, np.log(np.diff(t)) - np.log(step[:-1]))
+        logs[:-1] = log_integrals(log_integrand, np.zeros_like(ends), ends, np.arange(ends.size))
+    for i in range(t.size - 2, -1, -1):
+        logs[i] = np.logaddexp(logs[i], log_sf[i + 1] - log_sf[i] + logs[i + 1])
+    return np.exp(logs)
+
+
+def _residual_from_hazard(life: "Lifetime", t: Floats, hazard: Floats) -> Floats:
+    """In the far tail the hazard barely moves in one residual life, which suits Gauss-Laguerre."""
+    lives, weights = laguerre.laggauss(8)
+    nodes, shares = legendre.leggauss(3)
+    ahead = t[:, None, None] + lives[:, None] * (nodes + 1) / 2 / hazard[:, None, None]
+    log_hazards = life._evaluate(ahead.ravel()).log_hazard.reshape(ahead.shape)
+    excess = np.expm1(log_hazards - np.log(hazard)[:, None, None]) @ shares / 2
+    return np.where(hazard < np.inf, np.exp(-lives * excess) @ weights / hazard, 0.0)

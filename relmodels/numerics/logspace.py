@@ -1,0 +1,28 @@
+"""Probabilities held as logarithms. Callers silence NumPy's warnings about infinities."""
+
+import numpy as np
+
+from relmodels._types import Floats
+
+LOG_HALF = float(np.log(0.5))
+# Below this logarithm, 1 - exp(-x) and x are the same double.
+LOG_NEGLIGIBLE = -40.0
+
+
+def log_complement(log_p: Floats) -> Floats:
+    """log(1 - p)."""
+    log_p = np.minimum(log_p, 0.0)
+    return np.where(log_p < LOG_HALF, np.log1p(-np.exp(log_p)), np.log(-np.expm1(log_p)))
+
+
+def log_failure(log_cumulative_hazard: Floats) -> Floats:
+    """log(1 - exp(-H)) from log H, also where H underflows."""
+    exact = log_complement(-np.exp(log_cumulative_hazard))
+    return np.where(log_cumulative_hazard < LOG_NEGLIGIBLE, log_cumulative_hazard, exact)
+
+
+def log_sum(log_terms: Floats, axis: int = 0) -> Floats:
+    """The logarithm of a sum. SciPy's `logsumexp` takes several times as long on small arrays."""
+    largest = np.max(log_terms, axis=axis, keepdims=True, initial=-np.inf)
+    largest = np.where(np.isfinite(largest), largest, 0.0)
+    return np.log(np.sum(np.exp(log_terms - largest), axis=axis)) + np.squeeze(largest, axis)
