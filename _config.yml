@@ -1,0 +1,63 @@
+# Read by `relmodels build`, which first runs the notebooks and fills in the ledger.
+title: Reliability with dependent components
+author: The relmodels contributors
+project: relmodels
+only_build_toc_files: true
+
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, substitution]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+
+sphinx:
+  config:
+    # In place of Jupyter Book's own list, parts of which call on other hosts.
+    extensions:
+      - myst_parser
+      - sphinx.ext.autodoc
+      - sphinx.ext.mathjax
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_external_toc
+      - sphinx_proof
+      - sphinx_togglebutton
+      - sphinxcontrib.bibtex
+      - relmodels.compendium.extension
+    language: en
+    # Tables and figures carry the numbers that they have in the papers.
+    numfig: false
+    myst_heading_anchors: 3
+    smartquotes_action: qe
+    bibtex_bibfiles: [book/references.bib]
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    mathjax3_config:
+      options: {enableMenu: false}
+      svg: {fontCache: global}
+    templates_path: [book/_templates]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [book.js]
+    html_favicon: book/_static/icon.svg
+    html_copy_source: false
+    html_show_copyright: false
+    # Summaries are fetched, which a browser forbids under file://.
+    html_show_search_summary: false
+    html_theme_options:
+      home_page_in_toc: true
+      use_download_button: false
+      use_fullscreen_button: false
+      navigation_with_keys: false
+      search_bar_text: Search the book
+      footer_content_items: [provenance.html]

@@ -1,0 +1,43 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/primer
+  - caption: Kim and Oh
+    chapters:
+      - file: notebooks/kim_oh
+      - file: book/errata/kim-oh
+  - caption: Bhattacharjee, Nanda and Patra
+    chapters:
+      - file: notebooks/bhattacharjee_orders
+      - file: notebooks/bhattacharjee_series
+      - file: notebooks/bhattacharjee_parallel
+      - file: book/errata/bhattacharjee
+  - caption: Dohi, Zheng and Okamura
+    chapters:
+      - file: notebooks/dohi
+      - file: book/errata/dohi
+  - caption: Temraz
+    chapters:
+      - file: notebooks/temraz
+      - file: book/errata/temraz
+  - caption: Beyond the papers
+    chapters:
+      - file: notebooks/your_system
+      - file: notebooks/lattice_with_repair
+      - file: notebooks/your_data
+  - caption: Results
+    chapters:
+      - file: book/ledger
+  - caption: Manual
+    chapters:
+      - file: book/manual/rerun
+      - file: book/manual/cite
+      - file: book/manual/methods-systems
+      - file: book/manual/methods-repairable
+      - file: book/manual/publishing
+      - file: book/manual/api
+  - caption: Sources
+    chapters:
+      - file: book/references

@@ -1,0 +1,80 @@
+// Sliders and the ledger's filter. Without this script a page still shows all that it has.
+"use strict";
+
+(() => {
+  const create = (tag, properties = {}) => Object.assign(document.createElement(tag), properties);
+
+  // Every position of a slider is an image that the package drew when the book was built.
+  function addSlider(slider) {
+    const frames = [...slider.querySelectorAll(".slider-frames img")];
+    const image = slider.querySelector("figure img");
+    const label = slider.querySelector(".slider-label");
+    const value = label.querySelector("strong:last-of-type");
+    const input = create("input", { type: "range", min: 0, max: frames.length - 1 });
+    input.value = frames.findIndex((frame) => frame.alt === value.textContent);
+    input.setAttribute("aria-label", label.textContent.replace(/ = [^=]*$|\\[()]?/g, "").trim());
+    input.addEventListener("input", () => {
+      const frame = frames[input.value];
+      image.src = frame.src;
+      value.textContent = frame.alt;
+      input.setAttribute("aria-valuetext", frame.alt);
+    });
+    label.after(input);
+  }
+
+  // A caption stays in view while a wide table scrolls beneath it.
+  function liftCaption(caption) {
+    const table = caption.parentElement;
+    const lifted = create("p", { className: "table-caption", id: `${table.id}-caption` });
+    lifted.append(...caption.childNodes);
+    table.setAttribute("aria-labelledby", lifted.id);
+    (table.closest(".pst-scrollable-table-container") ?? table).before(lifted);
+    caption.remove();
+  }
+
+  function addFilter(holder) {
+    const claims = [...document.querySelectorAll("section.claim")].map((section) => ({
+      section,
+      paper: section.parentElement.querySelector("h2").firstChild.textContent,
+      verdict: section.querySelector(".sd-badge").textContent,
+      words: section.textContent.toLowerCase(),
+    }));
+    const choice = (key, title) => {
+      const select = create("select", { name: key, ariaLabel: title });
+      const values = new Set(claims.map((claim) => claim[key]));
+      select.append(new Option(title, ""), ...[...values].map((text) => new Option(text)));
+      return select;
+    };
+    const paper = choice("paper", "All papers");
+    const verdict = choice("verdict", "All verdicts");
+    const hint = "Filter, such as eq-3.6";
+    const words = create("input", { type: "search", placeholder: hint, ariaLabel: hint });
+    const count = create("output");
+    const form = create("form", { onsubmit: () => false });
+    form.append(words, paper, verdict, count);
+    holder.append(form);
+
+    function apply() {
+      const terms = words.value.toLowerCase().split(/\s+/);
+      for (const claim of claims) {
+        claim.section.hidden = !(
+          ["", claim.paper].includes(paper.value) &&
+          ["", claim.verdict].includes(verdict.value) &&
+          terms.every((term) => claim.words.includes(term))
+        );
+      }
+      for (const part of new Set(claims.map((claim) => claim.section.parentElement))) {
+        part.hidden = !part.querySelector("section.claim:not([hidden])");
+      }
+      count.value = `${claims.filter((claim) => !claim.section.hidden).length} of ${claims.length}`;
+    }
+    form.addEventListener("input", apply);
+    apply();
+  }
+
+  document.addEventListener("DOMContentLoaded", () => {
+    document.querySelectorAll(".slider").forEach(addSlider);
+    document.querySelectorAll("table > caption").forEach(liftCaption);
+    document.querySelectorAll(".ledger-filter").forEach(addFilter);
+  });
+})();

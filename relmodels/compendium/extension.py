@@ -1,0 +1,43 @@
+"""The book's Sphinx extension: mathematics without a network, and an anchor for each claim."""
+
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+LEDGER_PAGE = "book/ledger"
+
+
+def mathjax() -> Path:
+    """The one file of MathJax that holds every TeX extension and needs no fonts."""
+    package = metadata.distribution("sphinx-mathjax-offline")
+    return Path(str(package.locate_file("sphinx-mathjax-offline/static/mathjax/tex-svg-full.js")))
+
+
+def _serve_mathjax(app: Sphinx, config: Config) -> None:
+    config.html_static_path = [*config.html_static_path, str(mathjax())]
+    config.mathjax_path = mathjax().name
+
+
+def _label_claims(app: Sphinx, doctree: nodes.document) -> None:
+    """Make each claim's id a target for ``{ref}``, and a fragment of the ledger's address."""
+    if app.env.docname != LEDGER_PAGE:
+        return
+    labels = app.env.domaindata["std"]
+    for section in doctree.findall(nodes.section):
+        title, anchor = section[0].astext(), section["ids"][0]
+        if "/" in title:
+            section["ids"].append(title)
+            section["classes"].append("claim")
+            labels["labels"][title] = (LEDGER_PAGE, anchor, title)
+            labels["anonlabels"][title] = (LEDGER_PAGE, anchor)
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Register with Sphinx."""
+    app.connect("config-inited", _serve_mathjax)
+    app.connect("doctree-read", _label_claims)
+    return {"parallel_read_safe": True}

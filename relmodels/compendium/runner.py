@@ -1,0 +1,145 @@
+"""Runs notebooks through Papermill, and makes sure that no process outlives the command."""
+
+import logging
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from . import pages, sources
+from .errors import UserError
+
+
+class CellError(UserError):
+    """A cell of a notebook raised an exception."""
+
+    def __init__(self, name: str, cell: int, source: str, kind: str, reason: str) -> None:
+        self.kind, self.reason = kind, " ".join(reason.split())
+        first_line = source.strip().partition("\n")[0][:60]
+        super().__init__(f"{name} failed in cell {cell} (`{first_line}`): {kind}: {self.reason}")
+
+
+class Runner:
+    """Starts kernels and helper processes, from any thread. Leaving it ends those still alive."""
+
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="relmodels-", ignore_cleanup_errors=True)
+        # One thread each: the notebooks run side by side, and sums keep one order.
+        threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+        self._environment = {
+            **os.environ,
+            **threads,
+            "IPYTHONDIR": self._folder.name,
+            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+            "PYTHONHASHSEED": "0",
+            **(environment or {}),
+        }
+        self._processes: list[subprocess.Popen[Any]] = []
+        self._lock = threading.Lock()
+        self._stopped = False
+
+    def __enter__(self) -> "Runner":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+        self._folder.cleanup()
+
+    def stop(self) -> None:
+        """End every process now, and any that is just starting."""
+        with self._lock:
+            self._stopped = True
+            for process in self._processes:
+                process.kill()
+                process.wait()
+
+    def _adopt(self, process: subprocess.Popen[Any]) -> None:
+        with self._lock:
+            self._processes.append(process)
+        if self._stopped:
+            self.stop()
+
+    def module(self, module: str, *arguments: str) -> None:
+        """Run ``python -m module``, and raise with its last words if it fails."""
+        with subprocess.Popen(
+            [sys.executable, "-m", module, *arguments],
+            cwd=self._folder.name,
+            env=self._environment,
+            stderr=subprocess.PIPE,
+            text=True,
+        ) as process:
+            self._adopt(process)
+            last_words = process.communicate()[1].strip().rpartition("\n")[2]
+        if process.returncode:
+            raise UserError(last_words or f"{module} was stopped")
+
+    def notebook(
+        self,
+        name: str,
+        parameters: Mapping[str, Any] | None = None,
+        progress: Callable[[str], None] = lambda line: None,
+    ) -> Any:
+        """Execute a notebook, telling `progress` of each section as it is reached."""
+        source = nbformat.read(sources.notebook_path(name), as_version=4)
+        cells = len(source.cells) + bool(parameters)
+
+        def announce(cell: Any, cell_index: int) -> None:
+            heading = re.search(r"^##? (.+)", cell.source, re.MULTILINE)
+            if cell.cell_type == "markdown" and heading:
+                progress(f"[{100 * cell_index // cells:3d}%] {heading[1]}")
+
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)
+        try:
+            return papermill.execute_notebook(
+                source,
+                None,
+                parameters=dict(parameters or {}),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                kernel_manager_class=self._kernel_manager(),
+                on_cell_start=announce,
+                shutdown_kernel="immediate",
+                iopub_timeout=60,
+            )
+        except papermill.PapermillExecutionError as error:
+            own = [number for number, c in pages.numbered_cells(source) if c.source == error.source]
+            number = own[0] if own else error.cell_index
+            raise CellError(name, number, error.source, error.ename, error.evalue) from None
+        except DeadKernelError:
+            raise UserError(f"{name}: the kernel died, perhaps for want of memory") from None
+
+    def _kernel_manager(self) -> type[AsyncKernelManager]:
+        runner, folder = self, Path(tempfile.mkdtemp(prefix="", dir=self._folder.name))
+
+        class ThisInterpreter(AsyncKernelManager):
+            """Starts the interpreter that runs the command, whatever kernels are registered."""
+
+            @property
+            def kernel_spec(self) -> KernelSpec:
+                launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+                return KernelSpec(argv=launch, language="python", display_name="Python 3")
+
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                self.connection_file = str(folder / "kernel.json")
+                # Sockets in a private folder cannot collide as ports can. Their paths are short.
+                if os.name == "posix" and len(os.fsencode(folder)) < 90:
+                    self.transport, self.ip = "ipc", str(folder / "ipc")
+                quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+                options |= {"cwd": str(folder), "env": runner._environment, **quiet}
+                await super().start_kernel(**options)
+                runner._adopt(self.provisioner.process)  # type: ignore[union-attr]
+
+        return ThisInterpreter

@@ -1,0 +1,85 @@
+"""Assembles what Sphinx reads: the prose, the executed chapters and the ledger."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+from typing import Any
+
+import yaml
+
+from . import folders, ledger_pages, provenance, results, sources
+from .errors import UserError, suggestion
+from .pages import Page
+from .provenance import Source
+
+_ROOT_PAGE, _REFERENCES = "book/index", "book/references"
+
+
+class Contents:
+    """The pages to build: all of ``_toc.yml``, or those named in `only`."""
+
+    def __init__(self, only: Sequence[str] = ()) -> None:
+        self._toc = yaml.safe_load((sources.ROOT / "_toc.yml").read_text(encoding="utf-8"))
+        listed = [chapter["file"] for part in self._toc["parts"] for chapter in part["chapters"]]
+        self.pages = [_ROOT_PAGE, *listed]
+        if only:
+            chosen = {self._find(name) for name in only} | {_REFERENCES}
+            self.pages = [page for page in self.pages if page in chosen]
+        self.notebooks = [p.partition("/")[2] for p in self.pages if p.startswith("notebooks/")]
+        self.prose = {
+            page: (sources.ROOT / f"{page}.md").read_text(encoding="utf-8")
+            for page in self.pages
+            if page.startswith("book/")
+        }
+
+    def _find(self, name: str) -> str:
+        """The page that `name` stands for, such as ``dohi``, ``primer`` or ``errata/dohi``."""
+        short = {re.sub("^(notebooks|book(/manual)?)/", "", page): page for page in self.pages}
+        if name not in short:
+            raise UserError(f"--only: there is no page {name!r}. {suggestion(name, short)}")
+        return short[name]
+
+    def toc(self) -> dict[str, Any]:
+        """The table of contents without the pages that are left out."""
+        parts = [
+            {**part, "chapters": [c for c in part["chapters"] if c["file"] in self.pages]}
+            for part in self._toc["parts"]
+        ]
+        return {**self._toc, "parts": [part for part in parts if part["chapters"]]}
+
+
+def stage(
+    contents: Contents, chapters: dict[str, Page], entries: list[results.Entry], source: Source
+) -> dict[str, bytes]:
+    """Sphinx's source folder, as file names with their contents."""
+    files = {
+        f"book/{name}": content
+        for name, content in folders.read_tree(sources.ROOT / "book").items()
+        if PurePosixPath(name).suffix != ".md" and "/." not in f"/{name}"
+    }
+    texts = {
+        "_toc.yml": yaml.safe_dump(contents.toc()),
+        f"{_ROOT_PAGE}.md": "# Part of the book\n\n```{tableofcontents}\n```\n",
+        "book/claims.json": results.document(entries, provenance.version(), source.commit),
+    }
+    for name, text in contents.prose.items():
+        texts[f"{name}.md"] = ledger_pages.expand(text, entries, source)
+    for name, page in chapters.items():
+        texts[f"notebooks/{name}.md"] = page.myst + _online_links(name, source)
+        files[f"notebooks/{name}/{name}.ipynb"] = sources.notebook_path(name).read_bytes()
+        files |= {f"notebooks/{name}/{file}": content for file, content in page.files.items()}
+    return files | {name: text.encode() for name, text in texts.items()}
+
+
+def _online_links(name: str, source: Source) -> str:
+    if not source.address:
+        return ""
+    repository = source.address.removeprefix("https://github.com/")
+    file = f"notebooks/{name}.ipynb"
+    binder = f"https://mybinder.org/v2/gh/{repository}/{source.commit}?labpath={file}"
+    colab = f"https://colab.research.google.com/github/{repository}/blob/{source.commit}/{file}"
+    return (
+        f"\nOnline: [Source]({source.address}/blob/{source.commit}/{file}), [Binder]({binder}) "
+        f"or [Colab]({colab}). In Colab, first run "
+        f'`%pip install "relmodels[book] @ git+{source.address}@{source.commit}"`.\n'
+    )

@@ -1,0 +1,125 @@
+"""A table in its two forms: rounded for the page, and at full precision as CSV."""
+
+import csv
+import io
+import math
+import numbers
+import re
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import markup
+
+Digits = int | Mapping[str, int | str]
+
+
+def number(value: float, digits: int = 4) -> str:
+    """`value` in Markdown to `digits` significant digits, with a power of ten where it helps."""
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return r"$\infty$" if value > 0 else r"$-\infty$"
+    if value == 0:
+        return "0"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -4 <= int(exponent) < max(digits, 6):
+        return _minus(f"{value:.{max(digits - 1 - int(exponent), 0)}f}")
+    return rf"${mantissa} \times 10^{{{int(exponent)}}}$"
+
+
+def to_markdown(frame: pd.DataFrame, digits: Digits = 4) -> str:
+    """The table for the page. Its text is Markdown; its numbers are rounded."""
+    header, columns = _columns(frame)
+    formats = [digits if isinstance(digits, int) else digits.get(name, 4) for name in header]
+    cells = [_format(column, form) for column, form in zip(columns, formats, strict=True)]
+    numeric = [all(_is_number(value) or _is_missing(value) for value in c) for c in columns]
+    return markup.table(header, zip(*cells, strict=True), numeric)
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    """The table with every digit of its numbers, and with plain column names."""
+    header, columns = _columns(frame)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_csv_cell(_plain(name)) for name in header)
+    writer.writerows([_csv_cell(value) for value in row] for row in zip(*columns, strict=True))
+    return text.getvalue()
+
+
+def _columns(frame: pd.DataFrame) -> tuple[list[str], list[list[Any]]]:
+    """The header and the columns, led by the index unless that merely counts the rows."""
+    header = [
+        ", ".join(str(part) for part in name if part != "")
+        if isinstance(name, tuple)
+        else str(name)
+        for name in frame.columns
+    ]
+    columns = [frame.iloc[:, i].tolist() for i in range(frame.shape[1])]
+    index = frame.index
+    if any(index.names) or not pd.api.types.is_integer_dtype(index):
+        header = [str(name or "") for name in index.names] + header
+        columns = [index.get_level_values(i).tolist() for i in range(index.nlevels)] + columns
+    return header, columns
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value))
+
+
+def _minus(text: str) -> str:
+    return text.replace("-", "\N{MINUS SIGN}")
+
+
+def _format(column: Sequence[Any], form: int | str) -> list[str]:
+    if isinstance(form, int):
+        # Short decimals, such as a grid or printed values, are shown as they are.
+        exact = [
+            Decimal(f"{value:.14g}").normalize().as_tuple()
+            for value in column
+            if _is_number(value) and math.isfinite(value) and value != 0
+        ]
+        if exact and all(len(d.digits) <= form and -6 <= int(d.exponent) <= 5 for d in exact):
+            form = f".{max(0, *(-int(d.exponent) for d in exact))}f"
+    return [_cell(value, form) for value in column]
+
+
+def _cell(value: Any, form: int | str) -> str:
+    if _is_missing(value):
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not _is_number(value):
+        return str(value)
+    if isinstance(form, str) and math.isfinite(value):
+        return _minus(format(value, form))
+    if isinstance(value, numbers.Integral):
+        return _minus(str(value))
+    return number(value, form if isinstance(form, int) else 4)
+
+
+def _plain(name: str) -> str:
+    r"""``$\lambda_{12}$`` as ``lambda_12``. Anything more intricate keeps its LaTeX."""
+    name = re.sub(r"(?<=[_^])\{(\w+)\}", r"\1", name)
+    return re.sub(r"\$([^${}]*)\$", lambda maths: maths[1].replace("\\", ""), name)
+
+
+def _csv_cell(value: Any) -> str:
+    if _is_missing(value):
+        return ""
+    if _is_number(value):
+        return str(value) if isinstance(value, numbers.Integral) else repr(float(value))
+    text = str(value)
+    # A spreadsheet would run such text as a formula. A lone sign or a number is harmless.
+    if re.match(r"\s*[=+\-@]", text) and not re.fullmatch(
+        r"[=+\-]+|[+-][\d.]+(e[+-]?\d+|%)?", text
+    ):
+        return "'" + text
+    return text

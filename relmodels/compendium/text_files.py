@@ -1,0 +1,55 @@
+"""Decoding of the text files that people bring: parameter files and tables of data."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+from .errors import UserError
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_text(path: Path, *, megabytes: int) -> str:
+    """The file's text with plain line ends, whatever its encoding.
+
+    A file that is not Unicode is read as Windows-1252. That can only misspell a name, which then
+    fails to match: digits and separators are the same in every such code page.
+    """
+    try:
+        with path.open("rb") as file:
+            raw = file.read(megabytes * 2**20 + 1)
+    except OSError as error:
+        raise UserError(f"cannot read {path}: {error.strerror}") from None
+    if len(raw) > megabytes * 2**20:
+        raise UserError(f"{path} is larger than the limit of {megabytes} MB")
+    if raw.startswith(_WORKBOOKS):
+        raise UserError(f"{path} is a workbook or an archive: save it as text, such as CSV")
+    try:
+        text = raw.decode(_encoding(raw))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise UserError(f"{path} is damaged or is not text: save it again as UTF-8")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    if raw.count(0) > len(raw) // 4:  # UTF-16 without its mark: most high bytes are zero
+        return "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"

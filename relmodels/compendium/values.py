@@ -1,0 +1,180 @@
+"""Turns a value, as a person typed it, into one of the same kind as a parameter's default.
+
+Nothing is evaluated. The default decides how text is read, so ``1e-3`` is a number for a rate
+and ``no`` stays a word for a column's name.
+"""
+
+import math
+import numbers
+import re
+from typing import Any
+
+import yaml
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NOTHING = ("", "~", "null", "none")
+_DEEPEST = 4
+
+
+class Misread(ValueError):
+    """The message says what the value should have been."""
+
+
+def parse_yaml(text: str) -> Any:
+    """YAML as lists, dictionaries and strings alone: its guesses at types are not wanted."""
+    for event in yaml.parse(text, Loader=yaml.BaseLoader):
+        if isinstance(event, yaml.AliasEvent) or str(getattr(event, "tag", "")).count("python/"):
+            raise yaml.MarkedYAMLError(
+                problem="aliases and Python tags are not supported", problem_mark=event.start_mark
+            )
+    return yaml.load(text, Loader=_TextLoader)
+
+
+class _TextLoader(yaml.BaseLoader):
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise yaml.MarkedYAMLError(
+                    problem=f"{key.value!r} is given twice", problem_mark=key.start_mark
+                )
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def convert(value: Any, like: Any, depth: int = 0) -> Any:
+    """`value` as the kind of thing that `like` is. If `like` is None, any plain data will do."""
+    if depth > _DEEPEST:
+        raise Misread("less deeply nested")
+    if hasattr(value, "tolist"):  # from NumPy, in a notebook edited by hand
+        value = value.tolist()
+    if like is None:
+        return _anything(value, depth)
+    if isinstance(like, bool):
+        return _truth(value)
+    if isinstance(like, int):
+        return _whole_number(value)
+    if isinstance(like, float):
+        return _number(value)
+    if isinstance(like, str):
+        return _text(value)
+    if isinstance(like, dict):
+        return _mapping(value, _example(list(like.values())), depth)
+    example = _example(like)
+    items = _items(value, of_text=isinstance(example, str))
+    try:
+        return [convert(item, example, depth + 1) for item in items]
+    except Misread as error:
+        raise Misread(f"a list in which each item is {error}") from None
+
+
+def _example(items: Any) -> Any:
+    """An item that stands for them all, or None if they differ in kind."""
+    kinds = {type(item) for item in items}
+    if kinds == {int, float}:
+        return 0.0
+    if kinds and kinds <= {list, tuple}:
+        return [inner for item in items for inner in item]
+    return items[0] if len(kinds) == 1 else None
+
+
+def _spelling(value: Any) -> str:
+    return str(value).strip().replace("\N{MINUS SIGN}", "-")
+
+
+def _number(value: Any) -> float:
+    text = _spelling(value)
+    if re.fullmatch(r"[+-]?[\d.]+(,\d+)+([eE][+-]?\d+)?", text):
+        raise Misread("one number, with a decimal point and no commas")
+    if not isinstance(value, str | numbers.Real) or not _NUMBER.fullmatch(text):
+        raise Misread("a finite number")
+    number = float(text)
+    underflows = number == 0 and re.search("[1-9]", re.split("[eE]", text)[0])
+    if underflows or not math.isfinite(number):
+        raise Misread("a number that fits in double precision")
+    return number
+
+
+def _whole_number(value: Any) -> int:
+    number = _number(value)
+    if not number.is_integer() or abs(number) >= 2**53:
+        raise Misread("a whole number of at most 15 digits")
+    return int(number)
+
+
+def _truth(value: Any) -> bool:
+    try:
+        return (_TRUTH | {"1": True, "0": False})[_spelling(value).lower()]
+    except KeyError:
+        raise Misread("true or false") from None
+
+
+def _text(value: Any) -> str:
+    if value is None or isinstance(value, list | tuple | dict):
+        raise Misread("text")
+    text = str(value).strip()
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":  # Windows' shell keeps quotes
+        text = text[1:-1]
+    if re.search(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", text):
+        raise Misread("one line of text")
+    return text
+
+
+def _structure(text: str) -> Any:
+    try:
+        return parse_yaml(text)
+    except (yaml.YAMLError, RecursionError):
+        raise Misread("written with matching brackets and commas between its items") from None
+
+
+def _items(value: Any, *, of_text: bool) -> list[Any]:
+    if isinstance(value, list | tuple | range):
+        items = list(value)
+    elif value is None or isinstance(value, dict):
+        raise Misread("a list")
+    else:
+        items = _split(_text(value), of_text=of_text) if isinstance(value, str) else [value]
+    # "1,000" and "0,05" split at the comma into items that nobody would type.
+    if not of_text and any(isinstance(i, str) and re.match(r"0\d", i) for i in items[1:]):
+        raise Misread("a list of numbers with decimal points and no thousands separators")
+    return items
+
+
+def _split(text: str, *, of_text: bool) -> list[Any]:
+    if not of_text or text.startswith("("):
+        text = re.sub(r"\(", "[", re.sub(r"\)", "]", text))
+    if "," not in text:
+        text = re.sub(r"\s*;\s*" if of_text or ";" in text else r"(?<=[^\s\[])\s+", ",", text)
+    elif re.fullmatch(r"\[?\d+,\d+(, \d+,\d+)+\]?", text):  # two numbers or four?
+        raise Misread("a list with decimal points, and the same separator throughout")
+    items = _structure(f"[{text}]")
+    return items[0] if len(items) == 1 and isinstance(items[0], list) else items
+
+
+def _mapping(value: Any, example: Any, depth: int) -> dict[str, Any]:
+    if isinstance(value, str):
+        inside = value.strip().removeprefix("{").removesuffix("}")
+        value = _structure("{" + inside.replace(":", ": ") + "}")
+    if not isinstance(value, dict):
+        raise Misread("a mapping, such as {name: value}")
+    return {_text(key): convert(item, example, depth + 1) for key, item in value.items()}
+
+
+def _anything(value: Any, depth: int) -> Any:
+    if isinstance(value, dict) or str(value).lstrip().startswith("{"):
+        return _mapping(value, None, depth)
+    if isinstance(value, list | tuple | range):
+        return convert(value, [], depth)
+    if value is None or isinstance(value, bool):
+        return value
+    text = _text(_spelling(value))
+    if text.lower() in _NOTHING:
+        return None
+    if text.lower() in ("true", "false"):
+        return _truth(text)
+    if _NUMBER.fullmatch(text) or not isinstance(value, str):
+        return int(text) if re.fullmatch(r"[+-]?\d{1,15}", text) else _number(text)
+    if re.search(r"^[\[(]|,|^[-+.\d]\S*[ ;]+[-+.\d]", text):
+        return convert(text, [], depth)
+    return text
