@@ -1,0 +1,34 @@
+"""The `rerun` fixture: a notebook run with other parameters, as `relmodels run` runs it."""
+
+import io
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+import pytest
+
+from relmodels.compendium import pages, run
+from relmodels.compendium.parameters import Notebook
+
+
+@dataclass(frozen=True)
+class Result:
+    #: The page's prose and tables, without its code.
+    text: str
+    files: dict[str, bytes]
+
+    def table(self, name):
+        return pd.read_csv(io.BytesIO(self.files[f"{name}.csv"]), float_precision="round_trip")
+
+
+@pytest.fixture(scope="session")
+def rerun():
+    """`rerun(name, **parameters)` gives a Result. A value that is refused raises ValueError."""
+
+    def rerun(name, /, **parameters):
+        notebook = Notebook.named(name)
+        page = pages.from_notebook(name, run.execute(notebook, notebook.read(parameters)))
+        assert not page.warnings
+        return Result(re.sub(r"(?ms)^(`{3,})python$.*?^\1$", "", page.myst), page.files)
+
+    return rerun
