@@ -32,7 +32,7 @@ sphinx:
       - relmodels.compendium.extension
     language: en
     # Tables and figures carry the numbers that they have in the papers.
-    numfig: false
+    numfig_format: {figure: "", table: "", code-block: ""}
     myst_heading_anchors: 3
     smartquotes_action: qe
     bibtex_bibfiles: [book/references.bib]
@@ -56,6 +56,7 @@ sphinx:
     html_show_search_summary: false
     html_theme_options:
       home_page_in_toc: true
+      navbar_persistent: []
       use_download_button: false
       use_fullscreen_button: false
       navigation_with_keys: false

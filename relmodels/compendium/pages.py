@@ -59,7 +59,7 @@ def _code(cell: Any) -> str:
     block = markup.fence("python", cell.source)
     if "show-input" in tags:
         return block
-    if "remove-input" in tags or all(
+    if {"remove-input", "parameters"} & set(tags) or all(
         _PROSE_CALL.match(ast.unparse(node)) for node in ast.parse(cell.source).body
     ):
         return ""

@@ -26,6 +26,7 @@ def configuration(source: provenance.Source, **overrides: Any) -> dict[str, Any]
     settings["html_context"] = {
         "provenance": f"relmodels {provenance.version()}, {source.describe(12)}",
         "source_address": source.address,
+        "default_mode": "auto",
     }
     return {**settings, **overrides}
 

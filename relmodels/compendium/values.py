@@ -25,9 +25,9 @@ def parse_yaml(text: str) -> Any:
     """YAML as lists, dictionaries and strings alone: its guesses at types are not wanted."""
     for event in yaml.parse(text, Loader=yaml.BaseLoader):
         if isinstance(event, yaml.AliasEvent) or str(getattr(event, "tag", "")).count("python/"):
-            raise yaml.MarkedYAMLError(
-                problem="aliases and Python tags are not supported", problem_mark=event.start_mark
-            )
+            mark: Any = event.start_mark
+            problem = "aliases and Python tags are not supported"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
     return yaml.load(text, Loader=_TextLoader)
 
 
