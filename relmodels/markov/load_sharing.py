@@ -1,0 +1,117 @@
+"""`LoadSharing`: Temraz's pair of units that share a load and a common cause of failure."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relmodels import _validation as check
+from relmodels.lifetime import Lifetime
+from relmodels.markov.chain import MarkovChain
+from relmodels.markov.passage import PassageTime
+
+#: A state says which units have failed.
+UP, FIRST_DOWN, SECOND_DOWN, DOWN = (0, 0), (1, 0), (0, 1), (1, 1)
+WORKING = (UP, FIRST_DOWN, SECOND_DOWN)
+
+
+def transitions(
+    rates: Any,
+    common_rate: Any,
+    loaded_rates: Any,
+    repair_rates: Any,
+    common_repair_rate: Any,
+    down_repair_rates: Any,
+) -> dict[tuple[Any, Any], Any]:
+    """The model's ten arrows, for numbers or for symbols."""
+    return {
+        (UP, FIRST_DOWN): rates[0],
+        (UP, SECOND_DOWN): rates[1],
+        (UP, DOWN): common_rate,
+        (FIRST_DOWN, DOWN): loaded_rates[1] + common_rate,
+        (SECOND_DOWN, DOWN): loaded_rates[0] + common_rate,
+        (FIRST_DOWN, UP): repair_rates[0],
+        (SECOND_DOWN, UP): repair_rates[1],
+        (DOWN, UP): common_repair_rate,
+        (DOWN, SECOND_DOWN): down_repair_rates[0] + common_repair_rate,
+        (DOWN, FIRST_DOWN): down_repair_rates[1] + common_repair_rate,
+    }
+
+
+@dataclass(frozen=True)
+class LoadSharing:
+    """Two units in parallel. When one fails, the other carries the load and fails at a new rate.
+
+    Parameters
+    ----------
+    rates : pair of float
+        λ₁, λ₂: each unit's failure rate while both work.
+    common_rate : float
+        λ₁₂: the rate of a shock that fails whichever units are working.
+    loaded_rates : pair of float
+        λ'₁, λ'₂: each unit's failure rate while it works alone.
+    repair_rates : pair of float
+        μ₁, μ₂: each unit's repair rate while the other works.
+    common_repair_rate : float
+        μ₁₂: the rate at which a failed system gets both units back at once. As in Temraz's
+        equations, it is also added to each of `down_repair_rates`.
+    down_repair_rates : pair of float
+        μ'₁, μ'₂: each unit's repair rate while both are down.
+    shape : float
+        Every rate, of repair too, is multiplied by ``shape * t**(shape - 1)``, where t is the age
+        of the system and not the time spent in a state.
+    """
+
+    rates: tuple[float, ...]
+    common_rate: float
+    loaded_rates: tuple[float, ...]
+    repair_rates: tuple[float, ...]
+    common_repair_rate: float
+    down_repair_rates: tuple[float, ...]
+    shape: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("rates", "loaded_rates", "repair_rates", "down_repair_rates"):
+            pair = check.each(name, getattr(self, name), check.non_negative, 2)
+            object.__setattr__(self, name, pair)
+        for name in ("common_rate", "common_repair_rate"):
+            object.__setattr__(self, name, check.non_negative(name, getattr(self, name)))
+        object.__setattr__(self, "shape", check.positive("shape", self.shape))
+
+    @cached_property
+    def chain(self) -> MarkovChain:
+        """The model's chain. State (1, 0) has the first unit down and the second working."""
+        arrows = transitions(
+            self.rates,
+            self.common_rate,
+            self.loaded_rates,
+            self.repair_rates,
+            self.common_repair_rate,
+            self.down_repair_rates,
+        )
+        return MarkovChain(arrows, start=UP, shape=self.shape)
+
+    def availability(self, t: ArrayLike) -> Any:
+        """The probability that at least one unit works at time t."""
+        probabilities = self.chain.probabilities(t)
+        return np.minimum(sum(probabilities[state] for state in WORKING), 1.0)
+
+    def steady_state_availability(self) -> float:
+        """The limit of the availability."""
+        return float(self.availability(np.inf))
+
+    def lifetime(self, repair: bool = False) -> Lifetime:
+        """The time until both units are down. With `repair`, a single failed unit is repaired."""
+        if not isinstance(repair, bool | np.bool_):
+            check.refuse("repair", repair, "True or False")
+        first, second = self.rates
+        if not (
+            self.common_rate or first and self.loaded_rates[1] or second and self.loaded_rates[0]
+        ):
+            allowed = "above 0 when rates and loaded_rates give the system no way to fail"
+            check.refuse("common_rate", self.common_rate, allowed)
+        model = self if repair else replace(self, repair_rates=(0.0, 0.0))
+        life = cast(PassageTime, model.chain.time_to([DOWN]))
+        return replace(life, _call=f"{self!r}.lifetime(repair={bool(repair)})")

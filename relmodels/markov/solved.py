@@ -1,0 +1,51 @@
+"""A `Lifetime` whose solver can say that it does not know."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relmodels import _validation as check
+from relmodels._types import Floats
+from relmodels.lifetime import Curves, Lifetime
+
+#: Whole moments up to this order come from linear equations, and others from quadrature.
+HIGHEST_MOMENT = 20
+
+
+class SolvedLifetime(Lifetime):
+    """Solvers mark with NaN what they cannot vouch for. Users get an error in its place."""
+
+    def cumulative_hazard(self, t: ArrayLike) -> Any:
+        """H(t) = -log S(t)."""
+
+        def where_known(curves: Curves, _: Floats) -> Floats:
+            return np.where(np.isnan(curves.log_hazard), np.nan, 0.0 - curves.log_sf)
+
+        limit = -np.log(self._never_fails) if self._never_fails else np.inf
+        return self._measure(t, where_known, 0.0, lambda: 0.0, limit)
+
+    def mean_residual_life(self, t: ArrayLike) -> Any:
+        """m(t) = E[T - t | T > t]."""
+        return _known(t, super().mean_residual_life(t))
+
+    def _measure(
+        self,
+        t: ArrayLike,
+        from_curves: Callable[[Curves, Floats], Floats],
+        before_zero: float,
+        at_zero: Callable[[], float],
+        at_infinity: float,
+    ) -> Any:
+        return _known(t, super()._measure(t, from_curves, before_zero, at_zero, at_infinity))
+
+
+def _known(t: ArrayLike, values: Any) -> Any:
+    t = check.real_array("t", t)
+    if (unknown := np.isnan(values) & (t > 0) & (t < np.inf)).any():
+        raise ValueError(
+            f"t = {t[unknown][0]:g} is too far into a tail of this model for this measure to be "
+            "accurate; sf and cdf are still available there"
+        )
+    return values
