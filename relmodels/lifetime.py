@@ -62,6 +62,17 @@ class Onset(NamedTuple):
     exponent: float
     log_coefficient: float
 
+    @classmethod
+    def seen_in(cls, curves: Curves, log_t: float) -> "Onset":
+        """The power law through the curves at one very small time."""
+        log_cdf, log_hazard = float(curves.log_cdf[0]), float(curves.log_hazard[0])
+        if log_cdf == -math.inf:
+            return cls(math.inf, -math.inf)
+        exponent = math.exp(log_t + log_hazard - log_cdf)
+        if abs(exponent - 1) <= _EXPONENT_TOLERANCE:
+            return cls(1.0, log_hazard)
+        return cls(exponent, log_cdf - exponent * log_t)
+
     @property
     def density(self) -> float:
         if abs(self.exponent - 1) <= _EXPONENT_TOLERANCE:
@@ -101,14 +112,10 @@ class Lifetime(ABC):
 
     @property
     def _onset(self) -> Onset:
-        t = np.maximum(self._scale * np.array([1e-200, 1e-100]), [1e-300, 1e-250])
-        curves = self._evaluate(t)
-        if curves.log_cdf[0] == -np.inf:
-            return Onset(math.inf, -math.inf)
-        exponent = float(np.exp(curves.log_ageing_intensity(t)[0]))
-        if abs(exponent - 1) <= _EXPONENT_TOLERANCE:
-            return Onset(1.0, float(curves.log_hazard[0]))
-        return Onset(exponent, float(curves.log_cdf[0] - exponent * np.log(t[0])))
+        times = max(self._scale * 1e-200, 1e-300) * np.array([[1.0], [1e50]])
+        deeper, deep = (Onset.seen_in(self._evaluate(t), math.log(t[0])) for t in times)
+        # An exponent that keeps growing, like a lognormal's, outruns every power of t.
+        return Onset(math.inf, -math.inf) if deeper.exponent > 1.01 * deep.exponent else deeper
 
     def _density_at_zero(self) -> float:
         return self._onset.density

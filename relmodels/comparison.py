@@ -1,0 +1,243 @@
+"""Relative errors and stochastic orders of two lifetimes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relmodels import _validation as check
+from relmodels._types import Floats
+from relmodels.lifetime import Curves, Lifetime
+
+_LOG_MEASURES: dict[str, Callable[[Curves, Floats], Floats]] = {
+    "sf": lambda curves, t: curves.log_sf,
+    "cdf": lambda curves, t: curves.log_cdf,
+    "pdf": lambda curves, t: curves.log_hazard + curves.log_sf,
+    "hazard": lambda curves, t: curves.log_hazard,
+    "cumulative_hazard": lambda curves, t: curves.log_cumulative_hazard,
+    "reversed_hazard": lambda curves, t: curves.log_hazard + curves.log_sf - curves.log_cdf,
+    "ageing_intensity": lambda curves, t: curves.log_ageing_intensity(t),
+}
+MEASURES = (*_LOG_MEASURES, "mean_residual_life")
+
+# For each order: the measure, and the sign that log(x's / y's) has, or moves with, when x <= y.
+_ORDERS = {
+    "st": ("cumulative_hazard", 1),
+    "fr": ("hazard", 1),
+    "rfr": ("reversed_hazard", -1),
+    "mrl": ("mean_residual_life", -1),
+    "lr": ("pdf", -1),
+    "af": ("hazard", 1),
+    "ai": ("ageing_intensity", 1),
+}
+ORDERS = tuple(_ORDERS)
+_MONOTONE = ("lr", "af")
+
+# Cumulative hazards: from a failure probability of 1e-30 to a survival probability of 1e-130.
+_LEVELS = np.log([1e-30, 1e-12, 1e-6, 1e-3, 0.05, 0.3, 1, 3, 10, 40, 300])
+_POINTS_BETWEEN_LEVELS = 16
+# Two values that differ by less than their promised accuracy count as equal.
+_ROUNDING = 1e-9
+
+
+def relative_error(actual: Lifetime, assumed: Lifetime, measure: str, t: ArrayLike) -> Any:
+    """(actual - assumed) / assumed, for one measure at the times t.
+
+    A positive error means that the assumed model under-assesses the measure. The ratio is taken in
+    logarithms, so it stays right where both values underflow.
+
+    Parameters
+    ----------
+    measure
+        The name of a `Lifetime` method of time: "sf", "cdf", "pdf", "hazard", "cumulative_hazard",
+        "reversed_hazard", "mean_residual_life" or "ageing_intensity".
+    """
+    _require_lifetimes(actual=actual, assumed=assumed)
+    check.one_of("measure", measure, MEASURES)
+    t = check.real_array("t", t)
+    errors = np.full(t.shape, np.nan)
+    inside = (t > 0) & (t < np.inf)
+    with np.errstate(all="ignore"):
+        if inside.any():
+            errors[inside] = np.expm1(_log_ratio(actual, assumed, measure, t[inside]))
+        first, second = (getattr(life, measure)(t[~inside]) for life in (actual, assumed))
+        errors[~inside] = first / second - 1
+        indeterminate = (t == 0) & np.isnan(errors)
+        if indeterminate.any():
+            errors[indeterminate] = _ratio_at_zero(actual, assumed, measure) - 1
+    return errors[()]
+
+
+def _require_lifetimes(**arguments: Any) -> None:
+    for name, value in arguments.items():
+        if not isinstance(value, Lifetime):
+            check.refuse(name, value, "a Lifetime, such as series(joint)")
+
+
+def _log_ratio(x: Lifetime, y: Lifetime, measure: str, t: Floats) -> Floats:
+    if measure == "mean_residual_life":
+        return np.log(x.mean_residual_life(t) / y.mean_residual_life(t))
+    first, second = (_LOG_MEASURES[measure](life._evaluate(t), t) for life in (x, y))
+    return first - second
+
+
+def _ratio_at_zero(x: Lifetime, y: Lifetime, measure: str) -> float:
+    """The limit of 0/0 or ∞/∞, from the power laws with which the two begin to fail."""
+    (a, log_c), (b, log_d) = x._onset, y._onset
+    if measure in ("reversed_hazard", "ageing_intensity"):
+        return a / b
+    if measure == "mean_residual_life" or not np.isfinite(min(a, b)) or np.isnan(a - b):
+        return np.nan
+    if abs(a - b) <= _ROUNDING * min(a, b):
+        return np.exp(log_c - log_d)
+    return np.inf if a < b else 0.0
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What `compare` found. It is a numerical search over `range`, not a proof."""
+
+    order: str
+    #: "<=", ">=", "==" or "neither".
+    relation: str
+    #: Where the two curves cross or, for "lr" and "af", where their ratio turns.
+    crossings: tuple[float, ...]
+    #: The first and last times examined.
+    range: tuple[float, float]
+
+
+def compare(x: Lifetime, y: Lifetime, order: str) -> Comparison:
+    """Whether x is smaller than y in a stochastic order.
+
+    ======= ===========================================
+    order   x <= y when, for all t,
+    ======= ===========================================
+    "st"    x's survival function is at most y's
+    "fr"    x's hazard is at least y's
+    "rfr"   x's reversed hazard is at most y's
+    "mrl"   x's mean residual life is at most y's
+    "lr"    x's density over y's decreases
+    "af"    x's hazard over y's increases
+    "ai"    x's ageing intensity is at least y's
+    ======= ===========================================
+
+    The search runs from where either lifetime has failed with probability 1e-30 to where both
+    survive with probability 1e-130. Relative differences below 1e-9 count as rounding.
+    """
+    _require_lifetimes(x=x, y=y)
+    measure, sign = _ORDERS[check.one_of("order", order, ORDERS)]
+
+    def lead(log_t: Floats) -> Floats:
+        return sign * _log_ratio(x, y, measure, np.exp(log_t))
+
+    with np.errstate(all="ignore"):
+        grid = _grid(x, y)
+        values = lead(grid)
+        # Two curves that cross twice between neighbouring points show as a turn of their ratio.
+        if order not in _MONOTONE:
+            grid, values = _with_near_misses(lead, grid, values)
+        known = ~np.isnan(values)
+        if not known.any():
+            raise ValueError(f"the order {order!r} is not defined for these two lifetimes")
+        grid, values = grid[known], values[known]
+        kinks = np.log(x._kinks + y._kinks)
+        noise = _ROUNDING + 1e-14 * abs(_log_sf_in(measure, x, y, grid))
+        if order in _MONOTONE:
+            signs, brackets = _turns(values, noise)
+            found = [
+                _turning_point(lead, grid, *each, kinks)
+                for each in zip(brackets, signs, strict=False)
+            ]
+        else:
+            clear = np.flatnonzero(abs(values) > noise)
+            signs = np.sign(values[clear]).tolist()
+            changes = np.flatnonzero(np.diff(signs))
+            found = [_root(lead, grid[clear[i]], grid[clear[i + 1]]) for i in changes]
+
+    relation = "neither" if found else "==" if not signs else "<=" if signs[0] > 0 else ">="
+    crossings = tuple(float(np.exp(log_t)) for log_t in found)
+    return Comparison(order, relation, crossings, (float(np.exp(grid[0])), float(np.exp(grid[-1]))))
+
+
+def _log_sf_in(measure: str, x: Lifetime, y: Lifetime, grid: Floats) -> Any:
+    """The size of log sf where it is a term of the measure, and so brings its rounding along."""
+    if measure not in ("pdf", "reversed_hazard"):
+        return 0.0
+    return np.nan_to_num(x._log_sf(np.exp(grid)) + y._log_sf(np.exp(grid)), neginf=0.0)
+
+
+def _grid(x: Lifetime, y: Lifetime) -> Floats:
+    """Log times, spaced by each lifetime's own quantiles, and either side of every kink."""
+    pieces = []
+    for life in (x, y):
+        marks = np.clip(np.log(life._time_at(_LEVELS)), -690, 690)
+        pieces += [np.linspace(marks[:-1], marks[1:], _POINTS_BETWEEN_LEVELS).ravel()]
+    grid = np.concatenate(pieces)
+    sides = (np.log(x._kinks + y._kinks)[:, None] + [-1e-9, 1e-9]).ravel()
+    even = np.linspace(grid.min(), grid.max(), 4 * _POINTS_BETWEEN_LEVELS)
+    grid = np.sort(np.r_[grid, even, sides[(sides > grid.min()) & (sides < grid.max())]])
+    return grid[np.r_[True, np.diff(grid) > 1e-9]]
+
+
+def _with_near_misses(
+    lead: Callable[[Floats], Floats], grid: Floats, values: Floats
+) -> tuple[Floats, Floats]:
+    """Adds points round each dip of |lead| that could reach zero between the points so far."""
+    for _ in range(6):
+        size = abs(values)
+        before, here, after = size[:-2], size[1:-1], size[2:]
+        dips = (here <= np.minimum(before, after)) & (2 * here < before + after - here)
+        dips &= (
+            (values[:-2] * values[2:] > 0) & (values[:-2] * values[1:-1] > 0) & (here > _ROUNDING)
+        )
+        if not dips.any():
+            break
+        extra = np.linspace(grid[:-2][dips], grid[2:][dips], 9)[1:-1].ravel()
+        grid, kept = np.unique(np.r_[grid, extra], return_index=True)
+        values = np.r_[values, lead(extra)][kept]
+    return grid, values
+
+
+def _root(function: Callable[[Floats], Floats], low: float, high: float) -> float:
+    from scipy.optimize import brentq
+
+    def finite(log_t: float) -> float:
+        return float(np.clip(np.nan_to_num(function(np.array([log_t]))[0]), -1e3, 1e3))
+
+    return float(brentq(finite, low, high, xtol=1e-12, maxiter=300))
+
+
+def _turns(values: Floats, noise: Any) -> tuple[list[float], list[int]]:
+    """The direction of each run that rises or falls by more than rounding, and where runs meet."""
+    noise = np.broadcast_to(noise, values.shape)
+    signs: list[float] = []
+    turns, extreme = [], 0
+    for i in range(1, values.size):
+        change = values[i] - values[extreme]
+        if signs and change * signs[-1] > 0:
+            extreme = i
+        elif abs(change) > noise[i] + noise[extreme]:
+            if signs:
+                turns.append(extreme)
+            signs.append(float(np.sign(change)))
+            extreme = i
+    return signs, turns
+
+
+def _turning_point(
+    lead: Callable[[Floats], Floats], grid: Floats, turn: int, sign: float, kinks: Floats
+) -> float:
+    """A smooth extremum is too flat to locate by comparing values, so a polynomial is fitted."""
+    low, high = grid[max(turn - 2, 0)], grid[min(turn + 2, grid.size - 1)]
+    if np.any(abs(kinks - grid[turn]) < 1e-8):
+        return float(kinks[np.argmin(abs(kinks - grid[turn]))])
+    low = max([low, *(kinks[kinks < grid[turn]] + 1e-9)])
+    high = min([high, *(kinks[kinks > grid[turn]] - 1e-9)])
+    curve = np.polynomial.Chebyshev.interpolate(lead, 20, domain=[low, high])
+    if not np.isfinite(curve.coef).all():
+        return float(grid[turn])
+    roots = curve.deriv().roots()
+    flat = [root.real for root in roots if root.imag == 0 and low < root.real < high]
+    return float(max(flat, key=lambda log_t: sign * curve(log_t), default=grid[turn]))

@@ -1,0 +1,106 @@
+"""Covariance and rank correlations as double integrals, for families with no closed form.
+
+With D = S(x, y) - S(x) S(y), Hoeffding's formula gives the covariance as the integral of D, and
+Spearman's rho is 12 times its integral against the two densities. Kendall's tau is 1 less 4 times
+the integral of the product of the two partial derivatives of S.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relmodels._types import Floats, Integers
+from relmodels.numerics.logspace import log_complement
+from relmodels.numerics.quadrature import log_integrals
+
+if TYPE_CHECKING:
+    from relmodels.joint.family import Family
+
+MOST_DISTINCT_PAIRS = 200
+# Where dependence is very weak, rounding limits a correlation to about 1e-14, absolutely.
+_LOG_WEAK = float(np.log(1e-4))
+
+
+def by_quadrature(joint: "Family", measure: str) -> Callable[[int, int], float]:
+    shapes, n = joint._shapes, joint.n_components
+    distinct = len(joint._groups) or (measure == "cov") * min(
+        n * (n - 1) // 2, len(set(shapes)) ** 2
+    )
+    if distinct > MOST_DISTINCT_PAIRS:
+        raise ValueError(
+            f"this matrix needs {distinct} double integrals, and the limit is {MOST_DISTINCT_PAIRS}; "
+            "build the law of the components that you need, or estimate it from rvs"
+        )
+    rank, covariance = cache(_rank_correlation), cache(_covariance)
+
+    def of_pair(i: int, j: int) -> float:
+        pair = joint._standard_pair(i, j)
+        if pair is None:
+            return 0.0
+        if measure != "cov":
+            return rank(pair, measure)
+        # Each lifetime is a multiple of a power of the standard one.
+        powers = sorted(pair._shapes[0] / shapes[k] for k in (i, j))
+        sign, log_size = covariance(pair, *powers)
+        return sign * np.exp(log_size - sum(np.log(joint.rates[k]) / shapes[k] for k in (i, j)))
+
+    return of_pair
+
+
+def _rank_correlation(pair: "Family", measure: str) -> float:
+    def log_slopes(x: Floats, y: Floats) -> Floats:
+        t = np.exp([x, y])
+        slopes = pair._cumulative_hazard(t, slope_along=0) * pair._cumulative_hazard(t, 1)
+        return np.log(slopes) - 2 * pair._cumulative_hazard(t)
+
+    def log_weighted_excess(x: Floats, y: Floats) -> Floats:
+        densities = sum(pair.marginal(0)._evaluate(np.exp(z)).log_pdf + z for z in (x, y))
+        return _log_excess(pair, x, y) + densities
+
+    if measure == "tau":
+        return 1 - 8 * np.exp(_below_diagonal(pair, log_slopes, 0.0, _LOG_WEAK))
+    return 24 * _sign(pair) * np.exp(_below_diagonal(pair, log_weighted_excess, 0.0, _LOG_WEAK))
+
+
+def _covariance(pair: "Family", p: float, q: float) -> tuple[float, float]:
+    """The sign and logarithm of Cov(X^p, Y^q)."""
+
+    def log_integrand(x: Floats, y: Floats) -> Floats:
+        return _log_excess(pair, x, y) + np.logaddexp(p * x + q * y, q * x + p * y)
+
+    floor = np.log(pair.marginal(0).moment(p)) + np.log(pair.marginal(0).moment(q)) + _LOG_WEAK
+    return _sign(pair), np.log(p * q) + _below_diagonal(pair, log_integrand, p + q, floor)
+
+
+def _log_ratio(pair: "Family", t: Floats) -> tuple[Floats, Floats]:
+    """log S(x, y), and by how much it exceeds log S(x) S(y)."""
+    log_joint = -pair._cumulative_hazard(t)
+    return log_joint, log_joint - sum(pair.marginal(0)._evaluate(row).log_sf for row in t)
+
+
+def _sign(pair: "Family") -> float:
+    """Each family is positively or negatively quadrant dependent, so one point tells."""
+    return float(np.sign(_log_ratio(pair, np.full((2, 1), pair.marginal(0)._median))[1][0]))
+
+
+def _log_excess(pair: "Family", x: Floats, y: Floats) -> Floats:
+    log_joint, ratio = _log_ratio(pair, np.exp([x, y]))
+    return log_joint + np.maximum(-ratio, 0) + log_complement(-abs(ratio))
+
+
+def _below_diagonal(
+    pair: "Family", log_integrand: Callable[[Floats, Floats], Floats], power: float, floor: float
+) -> float:
+    """The integral over y < x, in log time. Strong dependence then peaks on a panel's edge."""
+    levels = np.array([-37, -14, -5, -1, 1, 2.5, np.log(60 + 4 * power)])
+    cuts = np.log(pair.marginal(0)._time_at(levels))
+
+    def inner(x: Floats, _: Integers) -> Floats:
+        owner, panel = np.nonzero(cuts[:-1] < np.maximum(x, cuts[0] + 1e-9)[:, None])
+        left = cuts[panel]
+        right = np.maximum(np.minimum(cuts[panel + 1], x[owner]), left)
+        return log_integrals(lambda y, i: log_integrand(x[i], y), left, right, owner, floor)
+
+    return float(log_integrals(inner, cuts[:-1], cuts[1:], np.zeros(cuts.size - 1, int), floor)[0])

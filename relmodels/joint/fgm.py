@@ -1,0 +1,69 @@
+"""The Farlie-Gumbel-Morgenstern family with Weibull components."""
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from relmodels import _validation as check
+from relmodels._types import Floats
+from relmodels.joint.family import Family, checked_rates
+from relmodels.numerics.arithmetic import Arithmetic
+from relmodels.numerics.subsets import Subsets
+
+
+@dataclass(frozen=True, init=False)
+class FGM(Family):
+    """A small perturbation of independence, of either sign.
+
+    With S_i = exp(-rate_i t_i^shape_i), the joint survival function is
+    ΠS_i (1 + gamma Π(1 - S_i)). Any n - 1 of the n components are independent.
+
+    Parameters
+    ----------
+    rates, shapes
+        Above 0, for two or more components. One shape stands for all of them.
+    gamma
+        From -1 to 1. For two components Kendall's tau is 2 gamma / 9.
+    """
+
+    rates: tuple[float, ...]
+    shapes: tuple[float, ...]
+    gamma: float
+
+    def __init__(self, rates: Sequence[float], shapes: Any, gamma: float) -> None:
+        rates = checked_rates(rates)
+        if len(rates) < 2:
+            check.refuse("rates", rates, "a list for two or more components")
+        vars(self).update(
+            rates=rates,
+            shapes=check.each("shapes", shapes, check.positive, len(rates)),
+            gamma=check.number("gamma", gamma, "from -1 to 1", lambda x: abs(x) <= 1),
+        )
+
+    @staticmethod
+    def _formula(xp: Arithmetic, over: Subsets, t: Any, rates: Any, shapes: Any, gamma: Any) -> Any:
+        own = rates * xp.power(t, shapes)
+        return over.sum(own) - xp.log1p(over.fold(operator.mul, -xp.expm1(-own)) * gamma)
+
+    @property
+    def _is_independent(self) -> bool:
+        return self.gamma == 0
+
+    def _association(self, measure: str) -> Callable[[int, int], float]:
+        gamma = self.gamma if self.n_components == 2 else 0.0
+        if measure != "cov":
+            return lambda i, j: gamma * (2 / 9 if measure == "tau" else 1 / 3)
+        means = np.array([marginal.mean() for marginal in self._marginals])
+        spreads = -means * np.expm1(-np.log(2) / np.array(self.shapes))
+        return lambda i, j: gamma * spreads[i] * spreads[j]
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """The last component's conditional distribution is a quadratic, inverted exactly."""
+        survival = 1 - rng.random((count, self.n_components))
+        tilt = self.gamma * np.prod(1 - 2 * survival[:, :-1], axis=1)
+        level = survival[:, -1]
+        survival[:, -1] = 2 * level / (1 + tilt + np.sqrt((1 + tilt) ** 2 - 4 * tilt * level))
+        return self._times_from(np.log(-np.log(np.minimum(survival, 1))))

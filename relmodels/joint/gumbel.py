@@ -1,0 +1,70 @@
+"""Gumbel's first multivariate exponential family."""
+
+import operator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relmodels._types import Floats
+from relmodels.joint import gumbel_density
+from relmodels.joint.family import Family, GroupRates, checked_rates
+from relmodels.numerics.arithmetic import Arithmetic
+from relmodels.numerics.subsets import Subsets
+
+
+@dataclass(frozen=True, init=False)
+class GumbelI(Family):
+    """Exponential components with negative dependence.
+
+    The joint survival function is exp(-Σ rate_i t_i - Σ r Π t_i), where each product runs over the
+    group of an interaction of strength r.
+
+    Parameters
+    ----------
+    rates
+        Above 0.
+    interactions
+        Such as ``{(0, 1): 0.5}``, and weak enough to leave the density positive. For two
+        components that means r ≤ rate_0 rate_1.
+    """
+
+    rates: tuple[float, ...]
+    interactions: Mapping[tuple[int, ...], float]
+
+    def __init__(
+        self, rates: Sequence[float], interactions: Mapping[Any, float] | None = None
+    ) -> None:
+        rates = checked_rates(rates)
+        vars(self).update(
+            rates=rates, interactions=GroupRates("interactions", interactions, len(rates))
+        )
+        gumbel_density.require_positive(self._strengths, self.interactions)
+
+    @staticmethod
+    def _formula(xp: Arithmetic, over: Subsets, t: Any, rates: Any, interactions: Any) -> Any:
+        return over.sum(rates * t) + over.weighted(operator.mul, t, interactions)
+
+    @cached_property
+    def _strengths(self) -> dict[tuple[int, ...], float]:
+        """The interactions, with each component's mean life as its unit of time."""
+        strengths = self._groups
+        for members in strengths:
+            for i in members:
+                strengths[members] /= self.rates[i]
+        return strengths
+
+    @property
+    def _is_independent(self) -> bool:
+        return not self._strengths
+
+    def _standard_pair(self, i: int, j: int) -> "GumbelI | None":
+        strength = self._strengths.get((i, j))
+        return GumbelI([1, 1], {(0, 1): strength}) if strength else None
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Floats:
+        lives = rng.standard_exponential((count, self.n_components))
+        gumbel_density.impose(self._strengths, lives)
+        return lives / np.array(self.rates)

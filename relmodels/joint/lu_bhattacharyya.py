@@ -1,0 +1,118 @@
+"""The two families of Lu and Bhattacharyya."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relmodels import _validation as check
+from relmodels._types import Floats
+from relmodels.joint.family import Family, checked_rates
+from relmodels.joint.frailty import log_stable_sample
+from relmodels.joint.marginals import Weibull
+from relmodels.lifetime import Lifetime
+from relmodels.numerics.arithmetic import Arithmetic
+from relmodels.numerics.subsets import Subsets
+
+
+@dataclass(frozen=True, init=False)
+class LuBhattacharyyaI(Family):
+    """Each component fails of its own accord, or through a cause with Hougaard's dependence.
+
+    With H_i = rate_i t_i^shape_i, the joint survival function is
+    exp(-ΣH_i - delta (ΣH_i^(1/m))^m).
+
+    Parameters
+    ----------
+    rates, shapes
+        Above 0. One shape stands for all the components.
+    delta
+        0 or more: the strength of the shared cause.
+    m
+        Above 0 and at most 1. Towards 0 the shared cause becomes a common shock.
+    """
+
+    rates: tuple[float, ...]
+    shapes: tuple[float, ...]
+    delta: float
+    m: float
+
+    def __init__(self, rates: Sequence[float], shapes: Any, delta: float, m: float) -> None:
+        rates = checked_rates(rates)
+        vars(self).update(
+            rates=rates,
+            shapes=check.each("shapes", shapes, check.positive, len(rates)),
+            delta=check.non_negative("delta", delta),
+            m=check.fraction("m", m),
+        )
+
+    @staticmethod
+    def _formula(
+        xp: Arithmetic, over: Subsets, t: Any, rates: Any, shapes: Any, delta: Any, m: Any
+    ) -> Any:
+        own = rates * xp.power(t, shapes)
+        return over.sum(own) + xp.power(over.sum(xp.power(own, 1 / m)), m) * delta
+
+    @property
+    def _is_independent(self) -> bool:
+        return self.delta == 0 or self.m == 1
+
+    @cached_property
+    def _marginals(self) -> Sequence[Lifetime]:
+        pairs = zip(self.rates, self.shapes, strict=True)
+        return [Weibull(rate * (1 + self.delta), shape) for rate, shape in pairs]
+
+    def _standard_pair(self, i: int, j: int) -> "LuBhattacharyyaI":
+        return LuBhattacharyyaI([1, 1], 1, self.delta, self.m)
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Floats:
+        own = np.log(rng.standard_exponential((count, self.n_components)))
+        shared = self.m * log_stable_sample(count, self.n_components, self.m, 0, rng)
+        return self._times_from(np.minimum(own, shared - np.log(self.delta)))
+
+
+@dataclass(frozen=True, init=False)
+class LuBhattacharyyaII(Family):
+    """Weibull components that share an environment, and tend to fail both early and late together.
+
+    With H_i = rate_i t_i^shape_i, the joint survival function is
+    1 / (1 + (Σ(exp(H_i) - 1)^(1/gamma))^gamma).
+
+    Parameters
+    ----------
+    rates, shapes
+        Above 0. One shape stands for all the components.
+    gamma
+        Above 0 and at most 1. Kendall's tau is 1 - 2 gamma / 3: no value gives independence.
+    """
+
+    rates: tuple[float, ...]
+    shapes: tuple[float, ...]
+    gamma: float
+
+    def __init__(self, rates: Sequence[float], shapes: Any, gamma: float) -> None:
+        rates = checked_rates(rates)
+        vars(self).update(
+            rates=rates,
+            shapes=check.each("shapes", shapes, check.positive, len(rates)),
+            gamma=check.fraction("gamma", gamma),
+        )
+
+    @staticmethod
+    def _formula(xp: Arithmetic, over: Subsets, t: Any, rates: Any, shapes: Any, gamma: Any) -> Any:
+        odds = xp.expm1(rates * xp.power(t, shapes))
+        return xp.log1p(xp.power(over.sum(xp.power(odds, 1 / gamma)), gamma))
+
+    @property
+    def _is_independent(self) -> bool:
+        return self.n_components == 1
+
+    def _standard_pair(self, i: int, j: int) -> "LuBhattacharyyaII":
+        return LuBhattacharyyaII([1, 1], 1, self.gamma)
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Floats:
+        stable = self.gamma * log_stable_sample(count, self.n_components, self.gamma, 0, rng)
+        log_odds = stable - np.log(rng.standard_exponential((count, 1)))
+        return self._times_from(np.log(np.logaddexp(0, log_odds)))

@@ -1,0 +1,165 @@
+"""The Marshall-Olkin family: fatal shocks to groups of components."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from relmodels import _validation as check
+from relmodels._types import Floats
+from relmodels.joint.family import Family, GroupRates, checked_rates
+from relmodels.joint.marginals import Weibull
+from relmodels.lifetime import Lifetime
+from relmodels.numerics.arithmetic import Arithmetic
+from relmodels.numerics.logspace import log_complement
+from relmodels.numerics.quadrature import log_integrals
+from relmodels.numerics.subsets import Subsets
+
+# With more, few of them touch any one system, and adaptive quadrature finds those sooner.
+_MOST_KINKS = 30
+
+
+@dataclass(frozen=True, init=False)
+class MarshallOlkin(Family):
+    """Components that fail of their own accord, or together when a shock strikes their group.
+
+    With u_i = (c_i t_i)^shape_i, the joint survival function is
+    exp(-Σ rate_i u_i - Σ r max u_i), where each maximum runs over the group of a shock of rate r.
+
+    Parameters
+    ----------
+    rates
+        Each component's own rate. It may be 0 if a shock reaches the component.
+    shocks
+        The rate of each common shock, such as ``{(0, 1): 0.5}``. Components count from 0.
+    shapes, time_factors
+        Weibull shapes and the factors c_i, above 0. One number stands for all the components.
+    """
+
+    rates: tuple[float, ...]
+    shocks: Mapping[tuple[int, ...], float]
+    shapes: tuple[float, ...]
+    time_factors: tuple[float, ...]
+
+    def __init__(
+        self,
+        rates: Sequence[float],
+        shocks: Mapping[Any, float] | None = None,
+        shapes: Any = 1,
+        time_factors: Any = 1,
+    ) -> None:
+        rates = checked_rates(rates, check.non_negative)
+        n = len(rates)
+        vars(self).update(
+            rates=rates,
+            shocks=GroupRates("shocks", shocks, n),
+            shapes=check.each("shapes", shapes, check.positive, n),
+            time_factors=check.each("time_factors", time_factors, check.positive, n),
+        )
+        for i in np.flatnonzero(self._total_rates == 0):
+            check.refuse(f"rates[{i}]", rates[i], "above 0, since no shock reaches that component")
+
+    @staticmethod
+    def _formula(
+        xp: Arithmetic,
+        over: Subsets,
+        t: Any,
+        rates: Any,
+        shocks: Any,
+        shapes: Any,
+        time_factors: Any,
+    ) -> Any:
+        clocks = xp.power(time_factors * t, shapes)
+        return over.sum(rates * clocks) + over.weighted(xp.maximum, clocks, shocks)
+
+    @cached_property
+    def _total_rates(self) -> Floats:
+        totals = np.array(self.rates)
+        for members, rate in self.shocks.items():
+            totals[list(members)] += rate
+        return totals
+
+    def _at_rates(self, rates: Any) -> list[Lifetime]:
+        weibull = cache(Weibull)
+        return [weibull(*own) for own in zip(rates, self.shapes, self.time_factors, strict=True)]
+
+    @cached_property
+    def _marginals(self) -> Sequence[Lifetime]:
+        return self._at_rates(self._total_rates.tolist())
+
+    @cached_property
+    def _without_dependence(self) -> Sequence[Lifetime]:
+        return self._at_rates(self.rates)
+
+    @property
+    def _is_independent(self) -> bool:
+        return not self._groups
+
+    @cached_property
+    def _kinks(self) -> tuple[float, ...]:
+        """The times at which the clocks of two components under one shock cross."""
+        log_times: set[float] = set()
+        for members in self._groups:
+            clocks = {(self.shapes[i], np.log(self.time_factors[i])) for i in members}
+            if len({factor for _, factor in clocks}) == 1:
+                clocks = set(sorted(clocks)[:2])
+            for (a, log_c), (b, log_d) in combinations(clocks, 2):
+                if a != b:
+                    log_times.add(-log_c + b * (log_d - log_c) / (a - b))
+                if len(log_times) > _MOST_KINKS:
+                    return ()
+        return tuple(float(np.exp(x)) for x in sorted(log_times) if abs(x) < 700)
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Floats:
+        clocks = rng.standard_exponential((count, self.n_components)) / np.array(self.rates)
+        for members, rate in self._groups.items():
+            shock = rng.standard_exponential((count, 1)) / rate
+            clocks[:, members] = np.minimum(clocks[:, members], shock)
+        return clocks ** (1 / np.array(self.shapes)) / np.array(self.time_factors)
+
+    def _association(self, measure: str) -> Callable[[int, int], float]:
+        shared = np.zeros((self.n_components,) * 2)
+        for members, rate in self.shocks.items():
+            shared[np.ix_(members, members)] += rate
+        totals = self._total_rates[:, None] + self._total_rates
+        if measure != "cov":
+            matrix = (
+                shared / (totals - shared)
+                if measure == "tau"
+                else 3 * shared / (2 * totals - shared)
+            )
+            return lambda i, j: matrix[i, j]
+
+        # Each pair has two halves, one for each order of failure; all are integrated at once.
+        first, second = np.nonzero((shared > 0) & ~np.eye(self.n_components, dtype=bool))
+        powers, halves = 1 / np.array(self.shapes), np.zeros_like(shared)
+        for part in np.array_split(np.arange(first.size), 1 + first.size // 2000):
+            i, j = first[part], second[part]
+            rates = self._total_rates[i], self._total_rates[j], shared[i, j]
+            halves[i, j] = _half_covariance(*rates, powers[i], powers[j])
+        factors = self.time_factors
+        return lambda i, j: (halves[i, j] + halves[j, i]) / factors[i] / factors[j]
+
+
+def _half_covariance(a: Floats, b: Floats, shared: Floats, p: Floats, q: Floats) -> Floats:
+    """Hoeffding's integral for Cov(X^p, Y^q) over x < y; X and Y have total rates a and b.
+
+    With x = wy the integral over y is a gamma function. The incomplete beta functions that the rest
+    reduces to would cancel for a rare shock, so it is integrated in log w instead.
+    """
+
+    def log_integrand(log_w: Floats, k: Any) -> Floats:
+        w, order = np.exp(log_w), p[k] + q[k]
+        lower = (a[k] - shared[k]) * w + b[k]
+        gap = log_complement(-order * np.log1p(shared[k] * w / lower))
+        return p[k] * log_w - order * np.log(lower) + gap
+
+    # Below the knee at w = b / a the integrand falls at least as fast as w.
+    knee = np.minimum(np.log(b / a), 0)
+    left, right = np.r_[knee - 45 - np.log1p(q), knee], np.r_[knee, 0 * knee]
+    logs = log_integrals(log_integrand, left, right, np.tile(np.arange(a.size), 2))
+    return p * q * np.exp(special.gammaln(p + q) + logs)

@@ -1,0 +1,144 @@
+"""Any family under any structure, by inclusion-exclusion in as much precision as each time needs.
+
+The alternating sum is tried in doubles and then in extended precision, with a bound on its
+rounding error. Times at which too much cancels are redone in interval arithmetic.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from relmodels._types import Booleans, Floats
+from relmodels.joint.family import Family
+from relmodels.lifetime import Curves
+from relmodels.numerics.arithmetic import BALLS, HARDWARE, Arithmetic, Hardware
+from relmodels.numerics.dual import Dual
+from relmodels.numerics.subsets import Subsets
+from relmodels.systems.logic import MOST_TERMS, Terms
+
+# The bounds add up the worst case of every term, so true errors are far smaller.
+_ROUNDINGS = 6
+_TOLERANCE = 3e-10
+_QUADRATURE_TOLERANCE = 4e-9
+_GOOD_BITS = 42
+MOST_GROUPS_ON_ALL_TERMS = 150
+_LOG_UNDERFLOW = -760.0
+
+
+class InclusionExclusion:
+    def __init__(self, joint: Family, terms: Terms) -> None:
+        self.joint, self.over = joint, Subsets(terms.contains)
+        self.coefficients = np.array(terms.coefficients, dtype=object)
+        count, groups = self.over.count, joint._groups
+        if count * len(groups) > MOST_GROUPS_ON_ALL_TERMS * MOST_TERMS:
+            raise ValueError(
+                f"{len(groups):,} shocks or interactions on {count:,} terms is past the limit of "
+                f"{MOST_GROUPS_ON_ALL_TERMS} on {MOST_TERMS:,}; merge them, or simulate with rvs"
+            )
+        width = joint.n_components + sum(map(len, groups))
+        self.values_a_time = max(4 * count, min(count, 256) * width)
+        self._columns = {xp: xp.number(self.coefficients)[:, None] for xp in HARDWARE}
+        self._lost_bits = int(sum(map(abs, terms.coefficients))).bit_length()
+        # About ten seconds' work for one time.
+        self._most_bits = max(2600 * (MOST_TERMS / (count + joint.n_components)) ** 0.6, 2600)
+
+    def log_sf(self, t: Floats) -> Floats:
+        return self._escalate(t, 0.0, self._rounded_sf, with_slope=False)[0]
+
+    def curves(self, t: Floats, depth: float) -> Curves:
+        log_sf, log_cdf, log_slope = self._escalate(t, depth, self._rounded, with_slope=True)
+        return Curves(log_sf, log_cdf, log_slope - (np.log(t) - depth))
+
+    def _escalate(
+        self,
+        t: Floats,
+        depth: float,
+        rounded: Callable[[Hardware, Any], tuple[list[Any], Booleans]],
+        with_slope: bool,
+    ) -> Floats:
+        """Rows of log sf and, `with_slope`, of log cdf and log(t * hazard)."""
+        logs = np.full((3 if with_slope else 1, t.size), np.nan)
+        pending = np.arange(t.size)
+        for xp in HARDWARE:
+            if pending.size and self._lost_bits < 1000:
+                found, good = rounded(xp, self._exponents(xp, t[pending], depth, with_slope))
+                logs[:, pending[good]] = np.array(found)[:, good]
+                pending = pending[~good]
+        if pending.size:
+            logs[:, pending] = self._in_balls(t[pending], depth, with_slope)
+        return logs
+
+    def _exponents(self, xp: Arithmetic, t: Floats, depth: float, with_slope: bool) -> Any:
+        times = xp.number(t) * xp.exp(xp.number([-depth]))
+        times = np.broadcast_to(times, (self.joint.n_components, t.size))
+        return self.joint._on_subsets(xp, self.over, Dual(times, times) if with_slope else times)
+
+    def _survival(self, xp: Hardware, exponents: Any) -> tuple[Any, Any, Any]:
+        """The least exponent, the terms relative to it, and the size of their rounding errors."""
+        least = exponents.min(axis=0)
+        terms = self._columns[xp] * np.exp(least - exponents)
+        # A term is compared with the leading one, which is exact in comparison with itself.
+        leading = np.arange(len(terms))[:, None] == exponents.argmin(axis=0)
+        return least, terms, abs(terms) * np.where(leading, 1, 1 + exponents)
+
+    def _rounded_sf(self, xp: Hardware, exponents: Any) -> tuple[list[Any], Booleans]:
+        least, terms, errors = self._survival(xp, exponents)
+        total = _total(terms)
+        good = _ROUNDINGS * xp.epsilon * errors.sum(axis=0) < _QUADRATURE_TOLERANCE * total
+        return [np.minimum(np.log(total) - least, 0)], good
+
+    def _rounded(self, xp: Hardware, exponents: Dual) -> tuple[list[Any], Booleans]:
+        least, terms, errors = self._survival(xp, exponents.value)
+        failures = -self._columns[xp] * np.expm1(-exponents.value)
+        totals = [_total(part) for part in (terms, failures, terms * exponents.slope)]
+        bounds = [part.sum(axis=0) for part in (errors, abs(failures), errors * exponents.slope)]
+        good = least > xp.tiny
+        for total, bound in zip(totals, bounds, strict=True):
+            good &= _ROUNDINGS * xp.epsilon * bound < _TOLERANCE * total
+        sf, cdf, density = np.log(totals)
+        return [sf - least, cdf, density - sf], good
+
+    def _in_balls(self, t: Floats, depth: float, with_slope: bool) -> Floats:
+        from flint import ctx
+
+        logs = np.full((3 if with_slope else 1, t.size), np.nan)
+        pending, bits = list(range(t.size)), 120 + self._lost_bits
+        while pending:
+            last_try = 2 * bits > self._most_bits
+            with ctx.workprec(bits):
+                exponents = self._exponents(BALLS, t[pending], depth, with_slope)
+                terms = np.exp(-(exponents.value if with_slope else exponents))
+                terms = terms * self.coefficients[:, None]
+                sums = [terms.sum(axis=0)]
+                if with_slope:
+                    sums += [1 - sums[0], (terms * exponents.slope).sum(axis=0) / sums[0]]
+                unresolved = []
+                for i, balls in zip(pending, zip(*sums, strict=True), strict=True):
+                    if all(ball.rel_accuracy_bits() >= _GOOD_BITS for ball in balls):
+                        logs[:, i] = [float(ball.log()) for ball in balls]
+                    elif last_try:
+                        logs[:, i] = _out_of_reach(balls, t[i], depth)
+                    else:
+                        unresolved.append(i)
+            pending, bits = unresolved, 2 * bits
+        return logs
+
+
+def _total(terms: Any) -> Any:
+    # NumPy sums pairwise, and so more accurately, only along contiguous memory.
+    return np.ascontiguousarray(terms.T).sum(axis=1)
+
+
+def _out_of_reach(balls: tuple[Any, ...], t: float, depth: float) -> list[float]:
+    """Values too small to resolve are still 0 as doubles; their ratios come out as NaN."""
+    limit = _LOG_UNDERFLOW + min(math.log(t) - depth, 0)
+    if len(balls) == 3 and all(ball.abs_upper().log() < limit for ball in balls[1:]):
+        return [0.0, -np.inf, -np.inf]
+    if depth:
+        return [np.nan] * len(balls)
+    raise ValueError(
+        f"t = {t:g} lies so far in a tail that this system cannot be resolved within the limit on "
+        "precision; use a less extreme time, or fewer unlike components"
+    )
