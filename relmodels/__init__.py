@@ -1,6 +1,7 @@
 """Reliability of systems whose components do not fail independently."""
 
 from relmodels.comparison import Comparison, compare, relative_error
+from relmodels.fitting import Fit, fit
 from relmodels.joint import (
     FGM,
     Crowder,
@@ -21,6 +22,7 @@ __all__ = [
     "Comparison",
     "Crowder",
     "Deterministic",
+    "Fit",
     "GumbelI",
     "Independent",
     "JointLaw",
@@ -34,6 +36,7 @@ __all__ = [
     "Weibull",
     "coherent",
     "compare",
+    "fit",
     "k_out_of_n",
     "parallel",
     "relative_error",

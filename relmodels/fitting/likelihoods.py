@@ -160,7 +160,7 @@ class CommonShock(Likelihood):
         exposed = np.vstack([self.log_times, self.log_times.max(axis=0)])
         self.standard = (exposed - self.centre) / self.spread
         tie = self.failed.all(axis=0) & (times[:, 0] == times[:, 1])
-        later = self.failed & (times.T > times.T[::-1])
+        later = self.failed & (times > times[:, ::-1]).T
         own = self.failed & ~later & ~tie
         self.certain = np.array([*own.sum(axis=1), tie.sum()])
         self.either = later.sum(axis=1)

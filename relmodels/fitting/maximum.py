@@ -39,7 +39,7 @@ class Maximum:
 
 
 def derivatives(function: Function, point: Floats) -> tuple[Floats, Floats]:
-    """The value and the first derivatives, exact to rounding, by a step along the imaginary axis."""
+    """The value and first derivatives, exact to rounding, by a step along the imaginary axis."""
     values = function(point[:, None] + 1j * _COMPLEX_STEP * np.eye(point.size))
     return values[..., 0].real, values.imag / _COMPLEX_STEP
 
