@@ -1,6 +1,6 @@
 """`MarkovChain`: a system described by its states and the rates between them."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -95,8 +95,8 @@ class MarkovChain:
         """
         return {state: float(p) for state, p in self._by_state(self._limit).items()}
 
-    def time_to(self, states: Iterable[Hashable]) -> Lifetime:
-        """The time until the chain first enters one of `states`.
+    def time_to(self, states: Any) -> Lifetime:
+        """The time until the chain first enters one of `states`, a list.
 
         If it may never get there, `sf` levels off above zero and the mean is infinite. If it
         cannot get there at all, that is an error.

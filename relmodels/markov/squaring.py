@@ -128,7 +128,7 @@ class Squaring:
 
     @cached_property
     def _series(self) -> Floats:
-        """Row k is the distribution after k uniformised jumps, over k!, until no entry needs more."""
+        """Row k is the distribution after k uniformised jumps, over k!, for as long as needed."""
         terms = [np.log(np.eye(1, len(self._jumps)))]
         total = terms[0]
         while (terms[-1] > total - 42).any():

@@ -40,7 +40,7 @@ def _irreducible(rows: Rows) -> Floats:
     """Proportional to the mean time in each state between two visits to a reference state."""
     if len(rows) == 1:
         return np.ones(1)
-    # A reference state that is rarer than 1e-308 would overflow. A very long run finds a common one.
+    # A reference state rarer than 1e-308 would overflow. A very long run finds a common one.
     stop = 1e-150 * max(sum(row.values()) for row in rows)
     run = Elimination(rows, [stop] * len(rows)).occupancy([stop] + [0.0] * (len(rows) - 1))
     reference = int(np.argmax(run))

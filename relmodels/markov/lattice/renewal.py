@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.special import gammaincc
 
 from relmodels._types import Floats
 from relmodels.lifetime import Curves
@@ -42,7 +43,7 @@ class _Solution:
             return within
 
         padded_sf, padded_pdf = np.pad([sf, pdf], [(0, 0), (0, 0), (0, 1)])
-        self._series = np.array(
+        self._series: Floats = np.array(
             [padded_sf, integral(pdf, 1), padded_pdf, integral(sf, 1), integral(sf, -1)]
         )
 
@@ -76,7 +77,7 @@ class _Octave(NamedTuple):
 
 
 class Renewal:
-    """`tolerance` is the absolute error allowed in sf and cdf. `life` is the mean without repair."""
+    """`tolerance` bounds the absolute error of sf and cdf. `life` is the mean without repair."""
 
     def __init__(
         self, grid: Grid, laws: tuple[Any, ...], restart: bool, life: float, tolerance: float
@@ -190,9 +191,16 @@ class Renewal:
         tail = None
         if end.log_sf[0] == -np.inf:
             tail = _Tail(horizon, end, errors[0, -1], 0.0)
-        elif late and doubt <= self._tolerance:
+        elif late and doubt <= self._tolerance and self._forgotten(horizon / 2, sf[-1, -1]):
             tail = _Tail(horizon, end, errors[0, -1], doubt)
         return _Octave(fine, errors, tail)
+
+    def _forgotten(self, age: float, sf: float) -> bool:
+        """Whether repairs this old are rare. If not, their ends can yet disturb a level hazard."""
+        return all(
+            law.sf(age) * gammaincc(steps, wear * age) <= self._tolerance * sf
+            for law, (steps, wear) in zip(self._laws, self._grid.edges, strict=True)
+        )
 
     def _affordable(self, panels: int) -> bool:
         rows, columns = self._grid.steps
