@@ -30,9 +30,10 @@ sphinx:
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
       - relmodels.compendium.extension
+      - relmodels.compendium.printing
     language: en
     # Tables and figures carry the numbers that they have in the papers.
-    numfig_format: {figure: "", table: "", code-block: ""}
+    numfig_format: {figure: "%.0s", table: "%.0s", code-block: "%.0s"}
     myst_heading_anchors: 3
     smartquotes_action: qe
     bibtex_bibfiles: [book/references.bib]
@@ -62,3 +63,19 @@ sphinx:
       navigation_with_keys: false
       search_bar_text: Search the book
       footer_content_items: [provenance.html]
+    latex_documents:
+      - [book/index, relmodels.tex, Reliability with dependent components, The relmodels contributors, manual]
+    latex_additional_files: [book/_print/relmodelsbook.sty]
+    latex_domain_indices: false
+    latex_use_xindy: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside,openany
+      babel: \usepackage[british]{babel}
+      fncychap: ""
+      figure_align: H
+      makeindex: ""
+      printindex: ""
+      releasename: relmodels
+      preamble: \usepackage{relmodelsbook}
+      sphinxsetup: verbatimforcewraps=true

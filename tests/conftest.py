@@ -1,5 +1,6 @@
 """Settings shared by all tests."""
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # The same examples on every run, and no deadline: a busy machine must not fail a test.
@@ -12,3 +13,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--site", action="store_true", help="test the built book in a browser too")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("site") and not item.config.getoption("--site"):
+        pytest.skip("needs the built book or a browser: run `make test-site`")

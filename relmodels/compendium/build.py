@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from . import citations, folders, ledger_pages, provenance, sources, sphinx_app, staging
+from . import citations, folders, ledger_pages, printing, provenance, sources, sphinx_app, staging
 from .computing import Cache
 from .errors import UserError
 from .run import environment
@@ -23,8 +23,6 @@ def build(out: Path, only: Sequence[str], pdf: bool, progress: Callable[[str], N
     output = folders.Output(out / ("pdf" if pdf else "html"), "build.json")
     output.check(["relmodels.pdf" if pdf else "index.html"])
     if pdf:
-        from . import printing
-
         printing.require_tex()
     work = out / ".relmodels"
     work.mkdir(parents=True, exist_ok=True)

@@ -23,6 +23,8 @@ def configuration(source: provenance.Source, **overrides: Any) -> dict[str, Any]
     unused = ("nb_", "comments_", "use_jupyterbook_latex", "use_multitoc_numbering")
     settings = {key: value for key, value in settings.items() if not key.startswith(unused)}
     settings["extensions"] = book["sphinx"]["config"]["extensions"]
+    settings["release"] = provenance.version()
+    settings["today"] = source.describe(12).capitalize()  # on the PDF's title page
     settings["html_context"] = {
         "provenance": f"relmodels {provenance.version()}, {source.describe(12)}",
         "source_address": source.address,

@@ -51,5 +51,6 @@ def _encoding(raw: bytes) -> str:
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        # A file that is partly UTF-8 is damaged, and should fail as UTF-8.
+        return "cp1252" if raw.decode("utf-8", "ignore").isascii() else "utf-8"
     return "utf-8"

@@ -23,10 +23,14 @@ class Misread(ValueError):
 
 def parse_yaml(text: str) -> Any:
     """YAML as lists, dictionaries and strings alone: its guesses at types are not wanted."""
+    depth = 0
     for event in yaml.parse(text, Loader=yaml.BaseLoader):
-        if isinstance(event, yaml.AliasEvent) or str(getattr(event, "tag", "")).count("python/"):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        is_code = "python/" in str(getattr(event, "tag", ""))
+        if is_code or isinstance(event, yaml.AliasEvent) or depth > 2 * _DEEPEST:
             mark: Any = event.start_mark
-            problem = "aliases and Python tags are not supported"
+            problem = "aliases, Python tags and deep nesting are not supported"
             raise yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
     return yaml.load(text, Loader=_TextLoader)
 
@@ -124,7 +128,7 @@ def _text(value: Any) -> str:
 def _structure(text: str) -> Any:
     try:
         return parse_yaml(text)
-    except (yaml.YAMLError, RecursionError):
+    except yaml.YAMLError:
         raise Misread("written with matching brackets and commas between its items") from None
 
 
@@ -133,19 +137,27 @@ def _items(value: Any, *, of_text: bool) -> list[Any]:
         items = list(value)
     elif value is None or isinstance(value, dict):
         raise Misread("a list")
+    elif isinstance(value, str):
+        items = _words(value.strip()) if of_text else _split(value)
     else:
-        items = _split(_text(value), of_text=of_text) if isinstance(value, str) else [value]
+        items = [value]
     # "1,000" and "0,05" split at the comma into items that nobody would type.
     if not of_text and any(isinstance(i, str) and re.match(r"0\d", i) for i in items[1:]):
         raise Misread("a list of numbers with decimal points and no thousands separators")
     return items
 
 
-def _split(text: str, *, of_text: bool) -> list[Any]:
-    if not of_text or text.startswith("("):
-        text = re.sub(r"\(", "[", re.sub(r"\)", "]", text))
+def _words(text: str) -> list[str]:
+    """Names between commas. A name that holds a comma is quoted."""
+    if text[:1] + text[-1:] in ("[]", "()"):
+        text = text[1:-1]
+    return re.findall(r"""("[^"]*"|'[^']*'|[^,\s][^,]*)""", text)
+
+
+def _split(text: str) -> list[Any]:
+    text = _text(text).replace("(", "[").replace(")", "]")
     if "," not in text:
-        text = re.sub(r"\s*;\s*" if of_text or ";" in text else r"(?<=[^\s\[])\s+", ",", text)
+        text = re.sub(r";" if ";" in text else r"(?<=[^\s\[])\s+", ",", text)
     elif re.fullmatch(r"\[?\d+,\d+(, \d+,\d+)+\]?", text):  # two numbers or four?
         raise Misread("a list with decimal points, and the same separator throughout")
     items = _structure(f"[{text}]")

@@ -2,8 +2,8 @@
 
 A litter has one treated rat and two controls. Its joint survival function is exp(-(ΣH)^power),
 with H = rate · exp(β · treated) · t^shape for each rat, so that β is the log relative risk within
-a litter. Independence is power = 1. The data are those of Mantel, Bohidar and Ciminera (1977) as
-the R package KMsurv has them. We have not seen Hougaard's paper, or his copy of the data.
+a litter. Independence is power = 1. The data are `rats` in the R package KMsurv, from Klein
+and Moeschberger (1997). We have not seen Hougaard's paper, or his copy of the data.
 """
 
 from collections.abc import Callable

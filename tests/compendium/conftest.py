@@ -1,0 +1,135 @@
+"""A copy of the package with a one-chapter book and a small ledger, to run commands on."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from relmodels.compendium import sources
+
+PARAMETERS = """\
+# The rates.
+# Allowed: positive numbers.
+rates = [1.0, 2.0]
+# A name for the system.
+# Allowed: text.
+label = "pump"
+# A file to which the kernel writes its process id before it hangs.
+# Allowed: a path.
+hang = ""
+"""
+CODE = """\
+import os, pathlib, time
+import matplotlib.pyplot as plt
+import pandas as pd
+from relmodels.compendium.chapter import Chapter
+
+chapter = Chapter("toy", globals())
+if min(rates) <= 0:
+    raise ValueError(f"rates must be positive, got {rates}")
+if hang or "HANG" in os.environ:
+    pathlib.Path(hang or os.environ["HANG"]).write_text(str(os.getpid()))
+    time.sleep(600)
+
+def draw(slope):
+    figure, axes = plt.subplots(figsize=(2, 2))
+    axes.plot([0, slope])
+    return figure
+
+chapter.parameters()
+chapter.say(f"The {chapter.text(label)} is {'as printed' if chapter.at_defaults() else 'yours'}.")
+chapter.table("table-1", pd.DataFrame({"mean": [1 / (3 * r) for r in rates]}), "Table 1. Means.")
+chapter.figure("figure-1", draw(1), "Figure 1. A line.", alt="A line.")
+chapter.slider("explore", draw, [1, 2], label="Slope", caption="Lines.", alt="A line.")
+chapter.verdicts("kim-oh/eq-2")
+chapter.downloads()
+"""
+LEDGER = """\
+from relmodels.papers.claim import Claim, Evidence
+
+def check(holds):
+    return lambda: Evidence(holds, "numerical", "By counting.")
+
+def claims(paper):
+    common = dict(place="Section 1", statement="A *plain* sentence, with λ < 1.")
+    return [
+        Claim(id=f"{paper}/eq-1", as_printed=check(True), **common),
+        Claim(id=f"{paper}/eq-2", as_printed=check(False), second_route=check(True),
+              correction=check(True), impact="slip", note="Read 2 for 3.", **common),
+    ]
+
+def find(claim_id):
+    return {claim.id: claim for claim in claims(claim_id.split("/")[0])}[claim_id]
+"""
+CONTENTS = """\
+format: jb-book
+root: book/index
+parts:
+  - caption: All
+    chapters:
+      - file: notebooks/toy
+      - file: book/errata/kim-oh
+      - file: book/ledger
+      - file: book/manual/cite
+      - file: book/references
+"""
+INDEX = "# Toy\n\n{{ claims.corrected }} of {{ claims.total }}.\n\n```{claims}\ndohi/eq-1\n```\n"
+
+
+class Project:
+    def __init__(self, root):
+        self.root, self.work = root / "project", root / "work"
+        self.work.mkdir()
+        shutil.copytree(sources.PACKAGE, self.root / "relmodels")
+        shutil.copytree(sources.ROOT / "book", self.root / "book")
+        shutil.copy(sources.ROOT / "_config.yml", self.root)
+        (self.root / "notebooks").mkdir()
+        self.write("relmodels/papers/ledger.py", LEDGER)
+        self.write("_toc.yml", CONTENTS)
+        self.write("book/index.md", INDEX)
+        self.write_notebook()
+
+    def write(self, name, text):
+        (self.root / name).write_text(text, encoding="utf-8")
+
+    def write_notebook(self, prose="As in {cite:t}`kim-oh`, $x^2$.", last_cell="pass"):
+        cells = [
+            new_markdown_cell(f"# A toy\n\n{prose}"),
+            new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),
+            new_code_cell(CODE),
+            new_code_cell(last_cell),
+        ]
+        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        notebook = new_notebook(cells=cells, metadata={"kernelspec": kernel})
+        nbformat.write(notebook, self.root / "notebooks" / "toy.ipynb")
+
+    def start(self, *arguments, module="relmodels", **environment):
+        return subprocess.Popen(
+            [sys.executable, "-m", module, *arguments],
+            cwd=self.work,
+            env={**os.environ, "PYTHONPATH": str(self.root), "PYTHONUTF8": "1", **environment},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+        )
+
+    def succeed(self, *arguments, **options):
+        process = self.start(*arguments, **options)
+        printed, errors = process.communicate()
+        assert process.returncode == 0, errors
+        return printed
+
+    def fail(self, *arguments, **options):
+        process = self.start(*arguments, **options)
+        errors = process.communicate()[1]
+        assert process.returncode != 0
+        return errors
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path)

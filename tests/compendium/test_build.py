@@ -1,0 +1,73 @@
+"""`relmodels build`, `claims` and `cite` on a small book."""
+
+import json
+import shutil
+
+import pytest
+from bs4 import BeautifulSoup
+
+from relmodels.compendium.folders import read_tree
+
+
+def page(files, name):
+    return BeautifulSoup(files[f"{name}.html"], "html.parser")
+
+
+def test_a_build_its_rebuilds_and_its_failures(project):
+    site = project.work / "_build" / "html"
+    assert (site / "index.html").as_uri() in project.succeed("build")
+    first = read_tree(site)
+    assert "4 of 8." in page(first, "book/index").get_text()
+    assert "Read 2 for 3." in page(first, "book/errata/kim-oh").get_text()
+    claim = page(first, "book/ledger").find(id="kim-oh-eq-2")
+    assert "A *plain* sentence, with λ < 1." in claim.get_text() and claim.find(id="kim-oh/eq-2")
+    chapter = page(first, "notebooks/toy")
+    assert chapter.find("a", href="../book/ledger.html#kim-oh-eq-2")
+    assert "The pump is as printed." in chapter.get_text() and "Binder" not in chapter.get_text()
+    [ledger] = (content for name, content in first.items() if name.endswith("claims.json"))
+    assert json.loads(ledger) == json.loads(project.succeed("claims", "--json"))
+
+    (site / "CNAME").write_text("mine")
+    project.write_notebook(prose="New words.")
+    assert "Reusing 5 of 5" in project.succeed("build")
+    second = read_tree(site)
+    assert "New words." in page(second, "notebooks/toy").get_text() and "CNAME" in second
+
+    project.write_notebook(prose="A [link](absent.md).")
+    for _ in range(2):  # Sphinx by itself would not warn a second time
+        assert "absent.md" in project.fail("build")
+    project.write_notebook(last_cell="1 / 0")
+    assert "toy failed in cell 4 (`1 / 0`): ZeroDivisionError" in project.fail("build")
+    assert read_tree(site) == second
+
+
+def test_a_warning_in_a_cell_fails_the_build(project):
+    project.write_notebook(last_cell="import warnings; warnings.warn('overflow')")
+    errors = project.fail("build", "--only", "toy")
+    assert "toy, cell 4" in errors and "overflow" in errors
+
+
+def test_a_change_to_the_package_discards_the_cache(project):
+    code = "from relmodels.compendium.computing import Cache; from pathlib import Path; "
+    project.write("key.py", code + "print(Cache(Path('cache')).key)")
+    before = project.succeed(module="key")
+    project.write("relmodels/extra.py", "x = 1")
+    assert project.succeed(module="key") != before
+
+
+def test_claims_are_filtered(project):
+    lines = project.succeed("claims", "--paper", "kim_oh", "--verdict", "corrected").splitlines()
+    assert [line.split()[:2] for line in lines] == [["ID", "VERDICT"], ["kim-oh/eq-2", "corrected"]]
+    assert "Did you mean 'dohi'?" in project.fail("claims", "--paper", "doi")
+    assert "Did you mean 'refuted'?" in project.fail("claims", "--verdict", "refute")
+
+
+def test_the_pdf_says_what_it_needs(project):
+    assert "apt-get install latexmk" in project.fail("build", "--pdf", PATH=str(project.work))
+
+
+@pytest.mark.site
+@pytest.mark.skipif(not shutil.which("xelatex"), reason="needs TeX")
+def test_the_pdf(project):
+    assert "Note:" not in project.succeed("build", "--pdf")
+    assert (project.work / "_build/pdf/relmodels.pdf").read_bytes().startswith(b"%PDF")

@@ -1,0 +1,100 @@
+"""`relmodels list` and `relmodels run`, from the command line."""
+
+import json
+import os
+import signal
+import time
+
+import psutil
+import pytest
+from bs4 import BeautifulSoup
+
+from relmodels.compendium.folders import read_tree
+
+AWKWARD = '<script>x</script> "{{ 1 }}" `a` $b$ \\'
+
+
+def test_list(project):
+    assert "toy  A toy" in project.succeed("list")
+    described = project.succeed("list", "toy")
+    assert "rates\n    The rates.\n    Default: [1.0,2.0]\n    Allowed: positive" in described
+    assert "Did you mean 'toy'?" in project.fail("list", "tyo")
+
+
+def test_a_run_its_repeat_and_its_failure(project):
+    # A registered kernel of the usual name must not be used.
+    kernel = project.work / "jupyter" / "kernels" / "python3"
+    kernel.mkdir(parents=True)
+    (kernel / "kernel.json").write_text('{"argv": ["false"], "display_name": "", "language": ""}')
+    options = ["-p", "rates=[2e-3,", "1e-3]", "-p", f"label={AWKWARD}", "--out", "a {b}"]
+    printed = project.succeed("run", "toy", *options, JUPYTER_PATH=str(kernel.parent.parent))
+    assert "%] A toy" in printed and printed.rstrip().endswith("toy.html")
+
+    files = read_tree(project.work / "a {b}")
+    figures = {f"{name}.{kind}" for name in ("figure-1", "explore") for kind in ("png", "pdf")}
+    assert set(files) == {"run.json", "table-1.csv", "toy.html", "toy.ipynb", *figures}
+    assert files["table-1.csv"].decode().split() == ["mean", str(1 / 0.006), str(1 / 0.003)]
+    record = json.loads(files["run.json"])
+    assert record["parameters"] == {"rates": [0.002, 0.001], "label": AWKWARD, "hang": ""}
+    assert record["schema_version"] == 1 and "numpy" in record["packages"] and "commit" in record
+
+    page = BeautifulSoup(files["toy.html"], "html.parser")
+    prose = page.main.get_text().replace("“", '"').replace("”", '"')
+    assert f"The {AWKWARD} is yours." in prose and "corrected" in prose and "Kim and Oh" in prose
+    assert not page.main.find("script")
+    assert all(element["src"].startswith("data:") for element in page.find_all(src=True))
+
+    project.succeed("run", "toy", "-f", "a {b}/run.json")
+    again = read_tree(project.work / "runs" / "toy")
+    assert all(again[name] == files[name] for name in ("table-1.csv", *figures))
+
+    refusal = project.fail("run", "toy", "-p", "rates=-1", "--out", "a {b}")
+    assert refusal == "relmodels: error: rates must be positive, got [-1.0]\n"
+    assert read_tree(project.work / "a {b}") == files
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-p", "rate=1"], "Did you mean 'rates'?"),
+        (["-p", "rates=fast"], "rates must be"),
+        (["-f", "absent.yaml"], "cannot read absent.yaml"),
+        (["--out", "../project/_toc.yml"], "is not a folder"),
+        (["--output", "x"], "unrecognized arguments"),
+    ],
+)
+def test_bad_input_gives_one_line(project, arguments, message):
+    [line] = project.fail("run", "toy", *arguments).splitlines()
+    assert message in line
+    assert not list(project.work.iterdir())
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [("run toy", "SIGINT"), ("run toy", "SIGKILL"), ("build --only toy", "SIGTERM")],
+)
+def test_an_interrupt_leaves_no_kernel_and_no_output(project, command, name):
+    mark = project.work / "kernel"
+    process = project.start(*command.split(), HANG=str(mark), TMPDIR=str(project.root))
+    while not (mark.exists() and mark.read_text()):
+        assert process.poll() is None, process.communicate()
+        time.sleep(0.1)
+    kernel = psutil.Process(int(mark.read_text()))
+    process.send_signal(getattr(signal, name))
+    errors = process.communicate(timeout=60)[1]
+    if name == "SIGKILL":  # nobody is left to end the kernel, which must notice by itself
+        alive = psutil.wait_procs([kernel], timeout=10)[1]
+        assert all(each.status() == psutil.STATUS_ZOMBIE for each in alive)
+    else:
+        assert (process.returncode, errors) == (130, "relmodels: interrupted\n")
+        assert not kernel.is_running()
+    assert not list(project.work.glob("**/*.html"))
+
+
+def test_plain_papermill_gets_the_same_checks(project):
+    notebook = str(project.root / "notebooks" / "toy.ipynb")
+    project.succeed(notebook, "out.ipynb", "-y", "rates: [1e-3]", module="papermill")
+    assert "333.3" in (project.work / "out.ipynb").read_text(encoding="utf-8")
+    errors = project.fail(notebook, "out.ipynb", "-p", "rate", "1", module="papermill")
+    assert "Did you mean 'rates'?" in errors
