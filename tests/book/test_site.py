@@ -1,0 +1,198 @@
+"""The built book in a real browser: from files on a phone, and under a sub-path on a desktop."""
+
+import functools
+import json
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote
+
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect, sync_playwright
+from pybtex.database import parse_string
+
+from relmodels.compendium import provenance, sources, staging
+
+pytestmark = pytest.mark.site
+
+SITE = Path(os.environ.get("RELMODELS_SITE", sources.ROOT / "_build" / "html"))
+PHONE = {"viewport": {"width": 360, "height": 740}, "color_scheme": "dark"}
+DESKTOP = {"viewport": {"width": 1280, "height": 900}}
+PARTS = [["kim_oh"], ["bhattacharjee_orders", "bhattacharjee_series", "bhattacharjee_parallel"]]
+PARTS += [["dohi"], ["temraz"]]
+FAULTS = r"""async () => {
+  await window.MathJax?.startup?.promise;
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const prose = document.querySelector("main").cloneNode(true);
+  prose.querySelectorAll("pre, code, .math, script").forEach((element) => element.remove());
+  all("main details").forEach((details) => (details.open = true));
+  const root = document.documentElement;
+  return [
+    ...all(".math:not(:has(mjx-container))").map((e) => `not typeset: ${e.textContent}`),
+    ...all("[data-mjx-error]").map((e) => `bad formula: ${e.dataset.mjxError}`),
+    ...all('mjx-container [fill="red"]').map((e) => `unknown: ${e.closest(".math").textContent}`),
+    ...(prose.textContent.match(/\$.{0,30}|\\[a-z]{2,}|\{\{|:::|\*\*|np\.float64|\bnan\b/g) ?? []),
+    ...all("img").filter((i) => !i.naturalWidth || !i.alt).map((i) => i.src.slice(-60)),
+    ...(root.scrollWidth > root.clientWidth ? ["the page scrolls sideways"] : []),
+  ];
+}"""
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    program = next(filter(None, map(shutil.which, names)), None)
+    assert program, "no Chromium was found: install it, or name it in CHROMIUM"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture(scope="module")
+def served():
+    handler = functools.partial(QuietHandler, directory=SITE.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/{SITE.name}"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page, and afterwards fails on any error, or any request that left the site."""
+    problems, contexts = [], []
+
+    def visit(name, base=None, **device):
+        base = base or SITE.as_uri()
+        contexts.append(browser.new_context(**(device or DESKTOP)))
+        page = contexts[-1].new_page()
+
+        def block(route):
+            problems.append(f"outside request: {route.request.url}")
+            route.abort()
+
+        page.route(lambda url: not url.startswith(f"{base}/"), block)
+        page.on(
+            "console", lambda message: message.type == "error" and problems.append(message.text)
+        )
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.goto(f"{base}/{name}")
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert problems == []
+
+
+@functools.cache
+def soup(file):
+    return BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
+
+
+@pytest.mark.parametrize("name", staging.Contents().pages if SITE.exists() else ["book/index"])
+def test_a_page_is_whole(visit, served, name):
+    commit = json.loads((SITE / "build.json").read_bytes())["commit"] or "unknown"
+    for page in visit(f"{name}.html", **PHONE), visit(f"{name}.html", served):
+        assert page.evaluate(FAULTS) == []
+        stamp = f"relmodels {provenance.version()}, commit {commit[:12]}"
+        expect(page.locator(".provenance")).to_contain_text(stamp)
+
+
+def test_every_internal_link_leads_somewhere():
+    anchors = functools.cache(lambda file: {tag["id"] for tag in soup(file).find_all(id=True)})
+    broken = []
+    for file in SITE.rglob("*.html"):
+        for link in soup(file).select("a[href]:not([href^='http'])"):
+            path, _, anchor = unquote(link["href"]).partition("#")
+            target = (file.parent / path).resolve() if path else file
+            if not target.is_file() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{file.name}: {link['href']}")
+    assert broken == []
+
+
+def test_the_site_is_small_and_names_no_local_path():
+    files = [file.read_bytes() for file in SITE.rglob("*") if file.is_file()]
+    assert 1e6 < sum(map(len, files)) < 20e6
+    assert not any(os.fsencode(sources.ROOT / "relmodels") in content for content in files)
+
+
+def test_the_root_leads_to_the_front_page_and_a_phone_can_open_the_contents(visit):
+    page = visit("index.html", **PHONE)
+    page.wait_for_url("**/book/index.html")
+    assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+    page.locator("button.primary-toggle:visible").click()
+    page.locator(".bd-docs-nav").get_by_role("link", name="The ledger of results").click()
+    page.wait_for_url("**/book/ledger.html")
+
+
+@pytest.mark.parametrize("name", sources.notebook_names())
+def test_a_chapter_offers_its_notebook_tables_and_command(name):
+    page = soup(SITE / "notebooks" / f"{name}.html")
+    offered = [link["href"].rpartition("/")[2] for link in page.select(".downloads a")]
+    assert offered[0] == f"{name}.ipynb"
+    assert len(offered[1:]) == len(page.select("table[id^='tab-']")) > 0
+    assert f"relmodels run {name}" in page.get_text()
+
+
+def move_slider(slider):
+    """The pictures and the labels at the two ends of a slider."""
+    seen = []
+    for key in ("Home", "End"):
+        slider.locator("input").press(key)
+        image = slider.locator("figure img")
+        image.evaluate("image => image.decode()")
+        seen.append((image.screenshot(), slider.locator(".slider-label").inner_text()))
+    return seen
+
+
+@pytest.mark.parametrize("part", PARTS, ids=lambda part: part[0])
+def test_each_paper_has_a_slider_that_changes_its_figure(visit, part):
+    names = [n for n in part if soup(SITE / "notebooks" / f"{n}.html").select(".slider")]
+    assert names
+    for name in names:
+        for slider in visit(f"notebooks/{name}.html").locator(".slider").all():
+            first, last = move_slider(slider)
+            assert first[0] != last[0] and first[1] != last[1]
+
+
+def test_search_finds_a_claim(visit):
+    page = visit("search.html?q=kim-oh/eq-3.6")
+    page.locator("#search-results a[href$='#kim-oh-eq-3-6']").first.click()
+    expect(page.locator("#kim-oh-eq-3-6 h3")).to_be_in_viewport(timeout=30_000)
+
+
+def test_the_ledger_is_filtered_and_a_citation_is_copied(visit, served):
+    permissions = ["clipboard-read", "clipboard-write"]
+    page = visit("book/ledger.html#kim-oh/eq-3.6", served, permissions=permissions)
+    entries = json.loads(next(SITE.rglob("claims.json")).read_bytes())["claims"]
+    expect(page.locator("section.claim:visible")).to_have_count(len(entries))
+    page.get_by_label("All verdicts").select_option("corrected")
+    corrected = sum(entry["verdict"] == "corrected" for entry in entries)
+    expect(page.locator("section.claim:visible")).to_have_count(corrected)
+    claim = page.locator("#kim-oh-eq-3-6")
+    claim.locator("summary", has_text="Cite").click()
+    claim.locator(".cite button").last.click()
+    copied = parse_string(page.evaluate("navigator.clipboard.readText()"), "bibtex")
+    assert list(copied.entries) == ["relmodels:kim-oh:eq-3.6", "kim-oh"]
+
+
+def test_a_rerun_opens_offline_and_has_the_books_tables(visit, tmp_path):
+    command = [sys.executable, "-m", "relmodels", "run", "kim_oh", "--out", tmp_path]
+    subprocess.run(command, check=True)
+    page = visit("kim_oh.html", tmp_path.as_uri(), **PHONE)
+    assert page.evaluate(FAULTS) == []
+    first, last = move_slider(page.locator(".slider").first)
+    assert first[0] != last[0]
+    for link in soup(SITE / "notebooks" / "kim_oh.html").select(".downloads a[href$='.csv']"):
+        in_book = SITE / "notebooks" / link["href"]
+        assert in_book.read_bytes() == (tmp_path / in_book.name).read_bytes()
