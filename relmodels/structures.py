@@ -127,7 +127,10 @@ class System(Lifetime):
             return float(np.exp(self._solver.combine(limits, with_hazard=False).log_sf[0]))
 
     def _batches(self, t: Floats) -> list[Floats]:
-        size = max(1, _VALUES_AT_ONCE // self._solver.values_a_time)
+        size = _VALUES_AT_ONCE // self._solver.values_a_time
+        # NumPy is slow along a very short last axis, unless its length is 1.
+        if size < 16:
+            size = 1 if isinstance(self._solver, InclusionExclusion) else 16
         return [t[start : start + size] for start in range(0, t.size, size)]
 
     def _curves(self, t: Floats) -> Curves:

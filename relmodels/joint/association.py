@@ -30,7 +30,7 @@ def by_quadrature(joint: "Family", measure: str) -> Callable[[int, int], float]:
     )
     if distinct > MOST_DISTINCT_PAIRS:
         raise ValueError(
-            f"this matrix needs {distinct} double integrals, and the limit is {MOST_DISTINCT_PAIRS}; "
+            f"this matrix needs {distinct} double integrals; the limit is {MOST_DISTINCT_PAIRS}: "
             "build the law of the components that you need, or estimate it from rvs"
         )
     rank, covariance = cache(_rank_correlation), cache(_covariance)

@@ -42,8 +42,8 @@ def require_positive(strengths: Strengths, given: Any) -> None:
         if len(linked) > (MOST_LINKED if pairs_only else MOST_LINKED_BY_TRIPLES):
             raise ValueError(
                 f"interactions link {len(linked)} components, and their validity can be decided "
-                f"for {MOST_LINKED} ({MOST_LINKED_BY_TRIPLES} with groups of three or more); beyond "
-                "that, use pairs whose r / (rate_i rate_j) sum to at most 1/4 for each component; "
+                f"for {MOST_LINKED} ({MOST_LINKED_BY_TRIPLES} with groups of three or more); for "
+                "more, use pairs whose r / (rate_i rate_j) sum to at most 1/4 for each component; "
                 f"got {reprlib.repr(given)}"
             )
         rng = np.random.default_rng(0)

@@ -20,7 +20,7 @@ from relmodels.numerics.quadrature import log_integrals
 from relmodels.numerics.subsets import Subsets
 
 # With more, few of them touch any one system, and adaptive quadrature finds those sooner.
-_MOST_KINKS = 30
+_MOST_KINKS = 130
 
 
 @dataclass(frozen=True, init=False)

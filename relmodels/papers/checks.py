@@ -34,7 +34,9 @@ def points(ranges: Ranges, count: int = POINTS, seed: int = 1) -> Iterator[dict[
 def identical(left: Any, right: Any, ranges: Ranges, count: int = POINTS) -> Evidence:
     """Whether two expressions are equal: by proof where SymPy finds one quickly, else at points."""
     left, right = sp.sympify(left), sp.sympify(right)
-    sides = sp.lambdify(list(ranges), [left, right], "mpmath", cse=not (left - right).has(sp.Sum))
+    sides = sp.lambdify(
+        list(ranges), [left, right], "mpmath", cse=not (left - right).has(sp.Sum), docstring_limit=0
+    )
     with mpmath.workdps(_DIGITS):
         for point in points(ranges, count):
             first, second = sides(*(_exact(value) for value in point.values()))
@@ -56,10 +58,14 @@ def matches(
     method: str = "numerical",
 ) -> Evidence:
     """Whether a formula agrees with `reference`, called with the symbols' values in order."""
-    evaluate = sp.lambdify(list(ranges), formula, "mpmath")
+    # Nested quadrature takes minutes in mpmath.
+    in_doubles = sp.sympify(formula).has(sp.Integral)
+    evaluate = sp.lambdify(
+        list(ranges), formula, ["scipy", "numpy"] if in_doubles else "mpmath", docstring_limit=0
+    )
     for point in points(ranges, count, seed=2):
         with mpmath.workdps(_DIGITS):
-            value = complex(evaluate(*(_exact(value) for value in point.values())))
+            value = complex(evaluate(*(x if in_doubles else _exact(x) for x in point.values())))
         expected = float(reference(*point.values()))
         if not abs(value - expected) <= tolerance * max(abs(expected), 1e-4):
             return Evidence(False, method, _mismatch(point, value, expected, f"{against} gives"))
@@ -76,6 +82,13 @@ def simulated(value: float, samples: ArrayLike, what: str) -> Evidence:
         f"against {value:.6g}."
     )
     return Evidence(abs(value - mean) <= _STANDARD_ERRORS * error, "simulation", detail)
+
+
+def signed(expression: Any, sign: int, name: str) -> Evidence:
+    """Whether SymPy can tell, from the assumptions on its symbols, that `expression` has a sign."""
+    word = "positive" if sign > 0 else "negative"
+    known = bool(sp.factor(sign * expression).is_positive or (sign * expression).is_positive)
+    return Evidence(known, "symbolic", f"{name} is {'' if known else 'not provably '}{word}.")
 
 
 def fails(evidence: Evidence) -> Evidence:

@@ -21,7 +21,7 @@ from relmodels.systems.logic import WORKS, Structure, Threshold
 
 @dataclass(frozen=True)
 class Shock:
-    """By time t it has struck component i with probability 1 - exp(-exp(log_rates[i]) t^shapes[i])."""
+    """Its cumulative hazard for component i is exp(log_rates[i]) t^shapes[i]."""
 
     log_rates: Floats
     shapes: Floats

@@ -64,7 +64,8 @@ class Threshold:
         n, k = self.n, self.k
         if k * (n - k + 1) > MOST_STATES:
             _refuse(
-                f"for unlike components k (n - k + 1) is limited to {MOST_STATES:,}; got k = {k} and n = {n}"
+                f"for unlike components k (n - k + 1) is limited to {MOST_STATES:,}; "
+                f"got k = {k} and n = {n}"
             )
         layers = []
         for i in range(n):
@@ -81,7 +82,7 @@ class Threshold:
         n, k = self.n, self.k
         if n > MOST_DEPENDENT:
             _refuse(
-                f"outside series, these dependent components are limited to {MOST_DEPENDENT}; got {n}"
+                f"outside series, dependent components are limited to {MOST_DEPENDENT}; got {n}"
             )
         contains, ways = np.ones((1, n), dtype=bool), np.ones(1, dtype=object)
         for members in classes():
@@ -126,9 +127,7 @@ class Paths:
             for state in states:
                 steps += len(state) + 10
                 if len(order) > ANY_STRUCTURE and steps > _MOST_STEPS:
-                    _refuse(
-                        f"these path_sets are too intricate for more than {ANY_STRUCTURE} components"
-                    )
+                    _refuse(f"path_sets this intricate are limited to {ANY_STRUCTURE} components")
                 for targets, residual in zip((up, down), _branches(state, 1 << i), strict=True):
                     targets.append(following.setdefault(residual, len(following)))
             layers.append(Layer(i, np.array(up), np.array(down)))
@@ -162,7 +161,7 @@ def _branches(state: _Residual, bit: int) -> tuple[_Residual, _Residual]:
     if 0 in shortened:
         return frozenset([0]), frozenset(untouched)
     kept = untouched
-    # Dropping redundant paths merges equal states; it is quadratic, and the result does not need it.
+    # Dropping redundant paths merges equal states; it is optional, and takes quadratic time.
     if len(untouched) * len(shortened) <= 200:
         kept = [path for path in untouched if not any(path & short == short for short in shortened)]
     return frozenset(kept + shortened), frozenset(untouched)

@@ -1,0 +1,316 @@
+"""Sections 1 to 2.1: the measures, the two systems, and orthant dependence."""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy import integrate
+
+import relmodels as rm
+from relmodels.papers import checks
+from relmodels.papers.bhattacharjee import judging, models
+from relmodels.papers.bhattacharjee.judging import Subject, claim, negative, positive
+from relmodels.papers.claim import Claim, Evidence
+from relmodels.papers.symbolic import Lines, equation, t
+
+u, v, s1, s2, both = sp.symbols("u v S_1 S_2 S_12", positive=True)
+_UNIT = dict.fromkeys((s1, s2, both), (0.1, 0.9))
+#: A survival copula that exceeds uv on the diagonal, and falls short of it in two corners.
+MIXED_COPULA = u * v * (1 + (1 - u) * (1 - v) * (1 - 2 * u) * (1 - 2 * v))
+_POSITIVE = Subject(models.MOMW, kind="same_marginals")
+_NEGATIVE = Subject(models.GUMBEL, kind="same_marginals")
+
+
+def _measures() -> Evidence:
+    rate, shape = sp.symbols("lambda alpha", positive=True)
+    ranges = {rate: (0.5, 2.0), shape: (0.6, 2.5), t: (0.1, 2.0)}
+    survival = sp.exp(-rate * t**shape)
+    density = -survival.diff(t)
+    definitions = {
+        "hazard": density / survival,
+        "reversed_hazard": density / (1 - survival),
+        "mean_residual_life": sp.Integral(survival.subs(t, u), (u, t, sp.oo)) / survival,
+        "ageing_intensity": -t * density / (survival * sp.log(survival)),
+    }
+    return checks.every(
+        *(
+            checks.matches(
+                form,
+                lambda r, a, x, name=name: getattr(rm.Weibull(r, a), name)(x),
+                ranges,
+                tolerance=1e-6,
+            )
+            for name, form in definitions.items()
+        )
+    )
+
+
+def _at_seeded_laws(difference: Callable[[Any, Any], Any], what: str) -> Evidence:
+    laws = [law for model in (models.MOMW, models.CROWDER, models.FGM) for law in model.laws(2)]
+    worst = max(float(np.max(abs(difference(law, judging.TIMES)))) for law in laws)
+    detail = f"{what} differ by at most {worst:.0e} in {len(laws)} seeded laws."
+    return Evidence(worst < 1e-12, "numerical", detail)
+
+
+def _series_is_diagonal() -> Evidence:
+    return _at_seeded_laws(
+        lambda law, x: rm.series(law).sf(x) - law.sf(*[x] * law.n_components),
+        "The series system's survival and the joint law on its diagonal",
+    )
+
+
+def _independent_is_product() -> Evidence:
+    return _at_seeded_laws(
+        lambda law, x: (
+            rm.series(law.independent("same_marginals")).sf(x)
+            - np.prod([law.marginal(i).sf(x) for i in range(law.n_components)], axis=0)
+        ),
+        "The independent system's survival and the product of the marginals",
+    )
+
+
+def _parallel_error() -> Evidence:
+    def difference(law: rm.JointLaw, x: np.ndarray) -> np.ndarray:
+        actual, assumed = rm.parallel(law), rm.parallel(law.independent("same_marginals"))
+        error = rm.relative_error(actual, assumed, "sf", x)
+        return error * assumed.sf(x) - (assumed.cdf(x) - actual.cdf(x))
+
+    return _at_seeded_laws(difference, "The two forms of the numerator")
+
+
+def orthant_excess(law: rm.JointLaw, times: np.ndarray, lower: bool) -> np.ndarray:
+    """The probability of each upper or lower orthant, less its value under independence."""
+
+    def probability(of: rm.JointLaw) -> np.ndarray:
+        if not lower:
+            return of.sf(times)
+        corners = product((0, 1), repeat=law.n_components)
+        return np.sum([(-1) ** sum(c) * of.sf(times * c) for c in corners], axis=0)
+
+    return probability(law) - probability(law.independent("same_marginals"))
+
+
+def _orthants(lower: bool) -> Evidence:
+    for model, sign in ((models.MOMW, 1), (models.GUMBEL, -1)):
+        for law in model.laws():
+            times = np.random.default_rng(1).exponential(0.6, (200, law.n_components))
+            if np.min(sign * orthant_excess(law, times, lower)) < -1e-14:
+                return Evidence(False, "numerical", f"The inequality fails for {law!r}.")
+    detail = "Seeded Marshall-Olkin laws meet the positive form at 200 points each, and Gumbel laws the negative."
+    return Evidence(True, "numerical", detail)
+
+
+def _quadrants_agree() -> Evidence:
+    return checks.identical((1 - s1 - s2 + both) - (1 - s1) * (1 - s2), both - s1 * s2, _UNIT)
+
+
+def _simulated_series_gain() -> Evidence:
+    law = rm.MarshallOlkin([1, 1], {(0, 1): 0.5})
+    survived = law.rvs(200_000, random_state=1).min(axis=1) > 0.5
+    assumed = float(law.marginal(0).sf(0.5) * law.marginal(1).sf(0.5))
+    found = checks.simulated(assumed, survived, "Survival to t = 0.5 with rates 1, 1 and shock 0.5")
+    return Evidence(not found.holds and survived.mean() > assumed, found.method, found.detail)
+
+
+def _converse() -> Evidence:
+    """Whether a law with a positive error at every t must be positively orthant dependent."""
+    excess = MIXED_COPULA - u * v
+    slope = sp.diff(u * (1 - u) * (1 - 2 * u), u)
+    low, high = sp.minimum(slope, u, sp.Interval(0, 1)), sp.maximum(slope, u, sp.Interval(0, 1))
+    is_a_law = (
+        sp.expand(MIXED_COPULA.diff(u, v) - 1 - slope * slope.subs(u, v)) == 0 < 1 + low * high
+    )
+    is_square = sp.factor(excess.subs(v, u)).is_nonnegative
+    corner = excess.subs({u: sp.Rational(1, 4), v: sp.Rational(3, 4)})
+    detail = (
+        f"The copula shown has density at least {1 + low * high}. It exceeds uv by a square on the "
+        f"diagonal, and by {corner} at (1/4, 3/4)."
+    )
+    return Evidence(not (is_a_law and is_square and corner < 0), "symbolic", detail)
+
+
+def _converse_by_quadrature() -> Evidence:
+    density = sp.lambdify([u, v], MIXED_COPULA.diff(u, v), "math")
+
+    def excess(x: float, y: float) -> float:
+        return integrate.dblquad(density, 0, x, 0, y)[0] - x * y
+
+    diagonal, corner = min(excess(x, x) for x in np.linspace(0.03, 0.97, 20)), excess(0.25, 0.75)
+    detail = f"Integrating its density gives an excess of at least {diagonal:.1e} at 20 points of the diagonal, and {corner:.5f} in the corner."
+    return Evidence(diagonal > 0 > corner, "numerical", detail)
+
+
+def _opposite_signs() -> Evidence:
+    parallel_gain = (s1 + s2 - both) - (s1 + s2 - s1 * s2)
+    return checks.identical(parallel_gain, -(both - s1 * s2), _UNIT)
+
+
+def _same_sign_examples(exact: bool) -> Evidence:
+    pair = {"lambda_1": 1, "lambda_2": 1, "lambda_12": 0.5}
+    trio = {f"{name}_{j}": 1 for name in ("lambda", "alpha") for j in (1, 2, 3)} | {"gamma": 0.5}
+    found = []
+    for model, size, values, kind in (
+        (models.MOME, 2, pair, "same_rates"),
+        (models.FGM, 3, trio, "same_marginals"),
+    ):
+        law = model.law(size, {x: values[x.name] for x in model.ranges(size)})
+        for structure in ("series", "parallel"):
+            subject = Subject(model, structure, kind)
+            error = (
+                subject.exactly("sf", size, values, 1) if exact else subject.solved(law, "sf", 1)
+            )
+            found.append(float(error))
+    detail = (
+        "At t = 1 the series and parallel errors are {:.5f} and {:.5f} for Marshall-Olkin with rates "
+        "1, 1, shock 0.5 and the same rates; and {:.5f} and {:.5f} for three unit exponentials "
+        "under FGM with γ = 0.5."
+    ).format(*found)
+    holds = found[0] * found[1] > 0 and found[2] * found[3] > 0
+    return Evidence(holds, "high precision" if exact else "numerical", detail)
+
+
+_SAME_RATES_ERROR = {"sf": sp.exp(-t * (models.total_rate - models.OWN_RATES)) - 1}
+_SAME_MARGINALS_ERROR = {
+    "sf": lambda size: sp.exp(t * models.over_groups(size, lambda g: len(g) - 1)) - 1
+}
+
+
+def claims() -> list[Claim]:
+    f, survival = sp.Function("f")(t), sp.Function("S")
+    return [
+        claim(
+            "measures",
+            "Section 1",
+            "A lifetime is described by its survival function, hazard, reversed hazard, mean "
+            "residual life and ageing intensity.",
+            printed=Lines(
+                equation("h(t)", f / survival(t)),
+                equation(r"\tilde h(t)", f / (1 - survival(t))),
+                equation("m(t)", sp.Integral(survival(u), (u, t, sp.oo)) / survival(t)),
+                equation("L(t)", -t * f / (survival(t) * sp.log(survival(t)))),
+            ),
+            as_printed=_measures,
+            note="The transcription loses overbars; we read F as the survival function wherever "
+            "the context calls for it.",
+            code="relmodels.Lifetime",
+        ),
+        claim(
+            "eq-2.1",
+            "Section 2, (2.1)",
+            "A series system survives to t when every component does.",
+            as_printed=_series_is_diagonal,
+            code="relmodels.series",
+        ),
+        claim(
+            "eq-2.2",
+            "Section 2, (2.2)",
+            "Assuming independence means multiplying the components' own survival functions.",
+            as_printed=_independent_is_product,
+            code="relmodels.JointLaw.independent",
+        ),
+        claim(
+            "eq-2.3",
+            "Section 2, (2.3) and the errors defined round it",
+            "An error is (dependent − independent) / independent, and a positive one is an "
+            "under-assessment; in parallel its numerator is a difference of failure probabilities.",
+            as_printed=_parallel_error,
+            code="relmodels.relative_error",
+        ),
+        Subject(models.MOME, kind="same_marginals").formula(
+            "independence",
+            "(2.2), against Sections 3 and 4",
+            "The errors derived in Sections 3 and 4 are those of the independence defined in (2.2).",
+            _SAME_RATES_ERROR,
+            _SAME_MARGINALS_ERROR,
+            impact="result",
+            note="Sections 3 and 4 keep the rates and drop the dependence terms, which also changes "
+            "the components in the Marshall-Olkin, Crowder and first Lu-Bhattacharyya families. "
+            "Against (2.2), the Marshall-Olkin "
+            "series error in survival has the opposite sign. We check the formulas of those "
+            "sections in the sense in which they were derived.",
+        ),
+        claim(
+            "def-2.1",
+            "Definition 2.1",
+            "Components are positively (negatively) upper orthant dependent when they outlive any "
+            "given times together more (less) often than independent ones.",
+            as_printed=lambda: _orthants(lower=False),
+            code="relmodels.JointLaw.sf",
+        ),
+        claim(
+            "def-2.2",
+            "Definition 2.2",
+            "Lower orthant dependence is the same comparison for failing by given times.",
+            as_printed=lambda: _orthants(lower=True),
+            code="relmodels.JointLaw.sf",
+        ),
+        claim(
+            "prop-2.1",
+            "Proposition 2.1 (i)",
+            "In series, positive upper orthant dependence makes independence over-assess survival, "
+            "and negative dependence makes it under-assess.",
+            printed="Positive dependence: over-assessment. Negative: under-assessment.",
+            computed="Positive dependence: under-assessment. Negative: over-assessment.",
+            as_printed=lambda: checks.every(
+                _POSITIVE.behaves(sf=negative), _NEGATIVE.behaves(sf=positive)
+            ),
+            second_route=_simulated_series_gain,
+            correction=lambda: checks.every(
+                _POSITIVE.behaves(sf=positive), _NEGATIVE.behaves(sf=negative)
+            ),
+            impact="slip",
+            note="The two words have changed places: by Definition 2.1, positive dependence gives "
+            "a positive error, which the paper calls under-assessment.",
+        ),
+        claim(
+            "prop-2.1-ii",
+            "Proposition 2.1 (ii)",
+            "In parallel, positive lower orthant dependence makes independence over-assess "
+            "survival, and negative dependence makes it under-assess.",
+            as_printed=lambda: checks.every(
+                Subject(models.MOMW, "parallel", "same_marginals").behaves(sf=negative),
+                Subject(models.GUMBEL, "parallel", "same_marginals").behaves(sf=positive),
+            ),
+        ),
+        claim(
+            "prop-2.1-converse",
+            "Proposition 2.1, the word “equivalent”",
+            "An error in survival that keeps one sign implies orthant dependence.",
+            computed=equation("C(u, v)", MIXED_COPULA),
+            as_printed=_converse,
+            second_route=_converse_by_quadrature,
+            impact="result",
+            note="The implication runs one way only. A system sees the joint law only where all "
+            "times are equal, and orthant dependence is about all times. Two like components with "
+            "the survival copula shown have errors of one sign, in series and in parallel, but are "
+            "neither positively nor negatively dependent.",
+            counterexample="def excess(u, v):\n"
+            "    return u * v * (1 - u) * (1 - v) * (1 - 2 * u) * (1 - 2 * v)\n\n\n"
+            "print(min(excess(i / 100, i / 100) for i in range(101)), excess(0.25, 0.75))",
+        ),
+        claim(
+            "def-2.3",
+            "Definition 2.3",
+            "For two components, upper and lower orthant dependence are the same thing: quadrant "
+            "dependence.",
+            as_printed=_quadrants_agree,
+        ),
+        claim(
+            "prop-2.2",
+            "Proposition 2.2",
+            "For two components, the errors in survival in series and in parallel have opposite signs.",
+            as_printed=_opposite_signs,
+            note="This holds for independence as (2.2) defines it, with the same marginals. It does "
+            "not carry over to the errors of Sections 3 and 4: see bhattacharjee/prop-2.2-limits.",
+        ),
+        claim(
+            "prop-2.2-limits",
+            "Beyond Proposition 2.2",
+            "The series and parallel errors can have the same sign if independence keeps the rates "
+            "instead of the marginals, or if there are three components.",
+            answer=lambda: _same_sign_examples(exact=True),
+            second_route=lambda: _same_sign_examples(exact=False),
+        ),
+    ]

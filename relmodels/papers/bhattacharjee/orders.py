@@ -1,0 +1,180 @@
+"""Section 2.2: the seven stochastic orders, and what they say about errors."""
+
+from functools import cache
+
+import sympy as sp
+
+import relmodels as rm
+from relmodels.comparison import ORDERS
+from relmodels.papers import checks, symbolic
+from relmodels.papers.bhattacharjee import judging, models
+from relmodels.papers.bhattacharjee.judging import Subject, claim
+from relmodels.papers.claim import Claim, Evidence
+from relmodels.papers.symbolic import equation, t
+
+IMPLICATIONS = (
+    *(("lr", weaker) for weaker in ("st", "fr", "rfr", "mrl")),
+    *(("fr", "st"), ("fr", "mrl"), ("rfr", "st"), ("af", "ai")),
+)
+#: The measure that each pointwise order compares, and the sign of x's less y's when x <= y.
+POINTWISE = {
+    "st": ("sf", -1),
+    "fr": ("hazard", 1),
+    "rfr": ("reversed_hazard", -1),
+    "mrl": ("mean_residual_life", -1),
+    "ai": ("ageing_intensity", 1),
+}
+Pair = tuple[rm.Lifetime, rm.Lifetime]
+
+
+@cache
+def _examples() -> list[tuple[Pair, dict[str, str]]]:
+    """Dependent and independent systems of every family, with their relation in each order."""
+    families = (models.MOME, models.LEE, models.GUMBEL, models.HOUGAARD, models.FGM)
+    pairs = [
+        Subject(model, structure, kind).systems(law)
+        for model in families
+        for law in model.laws(1, sizes=(2,))
+        for structure, kind in (("series", "same_rates"), ("parallel", "same_marginals"))
+    ]
+    return [(pair, {o: rm.compare(*pair, o).relation for o in ORDERS}) for pair in pairs]
+
+
+def _searched(found: list[bool], what: str) -> Evidence:
+    detail = (
+        f"{sum(found)} of {len(found)} {what}, among {len(_examples())} seeded pairs of systems."
+    )
+    return Evidence(bool(found) and all(found), "numerical", detail)
+
+
+def _orders_are_signs() -> Evidence:
+    signs = {"<=": 1, ">=": -1}
+    return _searched(
+        [
+            bool(
+                judging.positive(
+                    signs[found[order]] * sign * rm.relative_error(*pair, name, judging.TIMES)
+                ).all()
+            )
+            for pair, found in _examples()
+            for order, (name, sign) in POINTWISE.items()
+            if found[order] in signs
+        ],
+        "orders found by compare match the sign of the error",
+    )
+
+
+def _likelihood_ratio_is_monotone() -> Evidence:
+    tests = {"<=": judging.falling, ">=": judging.rising}
+    return _searched(
+        [
+            bool(tests[found["lr"]](rm.relative_error(*pair, "pdf", judging.TIMES)).all())
+            for pair, found in _examples()
+            if found["lr"] in tests
+        ],
+        "likelihood ratio orders match the ratio of the densities",
+    )
+
+
+def _implications_hold(implications: tuple[tuple[str, str], ...] = IMPLICATIONS) -> Evidence:
+    return _searched(
+        [
+            found[weaker] in (found[stronger], "==")
+            for _, found in _examples()
+            for stronger, weaker in implications
+            if found[stronger] != "neither"
+        ],
+        "implications whose premise is met hold",
+    )
+
+
+def _ageing_faster(direction: int) -> Evidence:
+    """Whether a hazard ratio that moves in `direction` gives x the larger ageing intensity."""
+    slow, fast = sp.exp(-t), sp.exp(-(t**2))
+    x, y = (fast, slow) if direction > 0 else (slow, fast)
+    ratio = symbolic.measure(x, "hazard") / symbolic.measure(y, "hazard")
+    first, second = (symbolic.measure(one, "ageing_intensity") for one in (x, y))
+    assert (direction * ratio.diff(t)).is_positive
+    detail = (
+        f"Two Weibull laws with hazard ratio {ratio} have ageing intensities {first} and {second}."
+    )
+    return Evidence(first >= second, "symbolic", detail)
+
+
+def _later_use_needs_increasing() -> Evidence:
+    gumbel = Subject(models.GUMBEL).errors()
+    found = gumbel.behaves(hazard=judging.rising, ageing_intensity=judging.positive)
+    detail = "In Section 3.1.3 the system said to age faster has a rising hazard ratio and the larger ageing intensity."
+    return Evidence(found.holds, found.method, f"{detail} {found.detail}")
+
+
+_x = sp.Symbol("x", positive=True)
+_SURVIVAL_FROM_HAZARD = (
+    sp.exp(-sp.Integral(sp.Function("h_I")(_x) * sp.Function("E_h")(_x), (_x, 0, t))) - 1
+)
+
+
+def _survival_error_from_hazard_error() -> Evidence:
+    actual, assumed = sp.Function("H_D"), sp.Function("H_I")
+    hazards = actual(_x).diff(_x), assumed(_x).diff(_x)
+    integrand = sp.expand(hazards[1] * (hazards[0] / hazards[1] - 1))
+    exponent = sp.integrate(integrand, (_x, 0, t)).subs({actual(0): 0, assumed(0): 0})
+    holds = sp.simplify(sp.exp(-exponent) - sp.exp(-actual(t)) / sp.exp(-assumed(t))) == 0
+    detail = "SymPy confirms the identity shown for any two hazards; it uses only times up to t."
+    return Evidence(holds, "symbolic", detail)
+
+
+def claims() -> list[Claim]:
+    return [
+        claim(
+            "def-2.4",
+            "Definition 2.4 (i) to (v) and (vii)",
+            "Two lifetimes are ordered by their survival functions, hazards, reversed hazards, mean "
+            "residual lives or ageing intensities, or by the ratio of their densities.",
+            as_printed=lambda: checks.every(_orders_are_signs(), _likelihood_ratio_is_monotone()),
+            code="relmodels.compare",
+        ),
+        claim(
+            "def-2.4-vi",
+            "Definition 2.4 (vi)",
+            "X ages faster than Y, in the sense that Remark 2.1 and Section 3.1.3 use, when the "
+            "ratio of X's hazard to Y's does not increase.",
+            printed="The ratio is non-increasing.",
+            computed="The ratio is non-decreasing.",
+            as_printed=lambda: _ageing_faster(-1),
+            second_route=_later_use_needs_increasing,
+            correction=lambda: checks.every(_ageing_faster(1), _implications_hold((("af", "ai"),))),
+            impact="slip",
+            note="The ratio should be non-decreasing. As printed, the order would imply the reverse "
+            "of the ageing intensity order, against Remark 2.1.",
+            code="relmodels.compare",
+        ),
+        claim(
+            "remark-2.1",
+            "Remark 2.1",
+            "The likelihood ratio order implies the hazard and reversed hazard orders; each of "
+            "those implies the usual order; the hazard order implies the mean residual life order; "
+            "and ageing faster implies the ageing intensity order.",
+            as_printed=_implications_hold,
+            note="With Definition 2.4 (vi) corrected. These are known theorems, which we test on "
+            "examples and do not prove.",
+        ),
+        claim(
+            "remark-2.2",
+            "Remark 2.2",
+            "An error keeps one sign exactly when the two systems are ordered in that measure, so "
+            "one strong order settles the signs of several errors.",
+            as_printed=lambda: checks.every(_orders_are_signs(), _implications_hold()),
+            note="Part (iii) lists four ratios and three orders; the ratio of distribution functions "
+            "belongs to the reversed hazard order.",
+        ),
+        claim(
+            "prop-2.3",
+            "Proposition 2.3 and Corollary 2.1",
+            "If the error in hazard keeps one sign up to some time, or for ever, the error in "
+            "survival has the other sign for as long.",
+            covers=("cor-2.1",),
+            computed=equation("E_S(t)", _SURVIVAL_FROM_HAZARD),
+            as_printed=_survival_error_from_hazard_error,
+        ),
+    ]

@@ -1,0 +1,65 @@
+"""Claims that a range of parameters gives a distribution, tested on pairs of unit exponentials."""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from relmodels.papers import checks
+from relmodels.papers.bhattacharjee.judging import claim
+from relmodels.papers.claim import Claim, Evidence
+
+x, y = sp.symbols("t_1 t_2", positive=True)
+_SIDES = np.geomspace(1e-3, 8, 25)
+
+
+def _density_is_positive(survival: sp.Expr, ranges: checks.Ranges) -> Evidence:
+    density = sp.lambdify([*ranges, x, y], survival.diff(x, y))
+    for point in checks.points(ranges):
+        values = density(*point.values(), _SIDES[:, None], _SIDES)
+        if not values.min() >= 0:
+            row, column = np.unravel_index(values.argmin(), values.shape)
+            where = ", ".join(f"{checks.plain(s)} = {value:g}" for s, value in point.items())
+            detail = f"For two components of unit rate and shape, at {where}, the density at "
+            at = f"({_SIDES[row]:.2g}, {_SIDES[column]:.2g}) is {values.min():.3g}."
+            return Evidence(False, "numerical", detail + at)
+    detail = (
+        "For two components of unit rate and shape the density is positive on a 25 × 25 grid, at "
+    )
+    return Evidence(
+        True, "numerical", f"{detail}{checks.POINTS} seeded points with {checks.describe(ranges)}."
+    )
+
+
+def _negative_square(survival: sp.Expr, example: dict[sp.Symbol, Any]) -> Evidence:
+    low, high = sp.Rational(1, 100), sp.Rational(1, 10)
+    corners = ((low, low, 1), (low, high, -1), (high, low, -1), (high, high, 1))
+    mass = sum(sign * survival.subs({**example, x: a, y: b}) for a, b, sign in corners).evalf(30)
+    where = ", ".join(f"{checks.plain(symbol)} = {value}" for symbol, value in example.items())
+    detail = (
+        f"At {where}, both would fail between t = 0.01 and 0.1 with probability {float(mass):.3g}."
+    )
+    return Evidence(mass < 0, "high precision", detail)
+
+
+def parameter_range(
+    name: str,
+    place: str,
+    statement: str,
+    survival: sp.Expr,
+    printed_range: checks.Ranges,
+    valid_range: checks.Ranges,
+    example: dict[sp.Symbol, Any],
+    **rest: Any,
+) -> Claim:
+    """`survival` is in `x` and `y`. `printed_range` and `example` lie within what is printed."""
+    return claim(
+        name,
+        place,
+        statement,
+        as_printed=lambda: _density_is_positive(survival, printed_range),
+        second_route=lambda: _negative_square(survival, example),
+        correction=lambda: _density_is_positive(survival, valid_range),
+        impact="result",
+        **rest,
+    )

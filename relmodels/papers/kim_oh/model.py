@@ -1,0 +1,151 @@
+"""Kim and Oh, (2.1) to (3.5): the shock model and the pair's survival function."""
+
+import numpy as np
+import sympy as sp
+
+import relmodels as rm
+from relmodels.papers import checks, symbolic
+from relmodels.papers.claim import Claim, Evidence
+from relmodels.papers.kim_oh import formulas as f
+from relmodels.papers.kim_oh.formulas import a1, a2, alpha, l1, l2, l12, x1, x2
+from relmodels.papers.symbolic import Lines, equation, t
+
+_TIMES = {x1: (0.1, 2.0), x2: (0.1, 2.0)}
+_FIRST_LARGER = f.RATES | {a1: (1.6, 3.0), a2: (0.5, 1.5)}
+_SECOND_LARGER = f.RATES | {a1: (0.5, 1.5), a2: (1.6, 3.0)}
+
+
+def _parameters(*shapes: sp.Expr) -> dict[str, object]:
+    return {"rates": [l1, l2], "shocks": {(0, 1): l12}, "shapes": shapes, "time_factors": [1, 1]}
+
+
+def pair_survival(shape_1: sp.Expr, shape_2: sp.Expr) -> sp.Expr:
+    """The parallel pair's survival function, from the package's formula."""
+    return symbolic.system_survival(rm.MarshallOlkin, 1, **_parameters(shape_1, shape_2))
+
+
+def _joint(times: list[sp.Expr], *shapes: sp.Expr) -> sp.Expr:
+    return symbolic.joint_survival(rm.MarshallOlkin, times, **_parameters(*shapes))
+
+
+def _follows_from_shocks() -> Evidence:
+    point = {l1: 0.7, l2: 1.1, l12: 0.5, x1: 0.4, x2: 0.9}
+    exposures = [point[l1] * point[x1], point[l2] * point[x2], point[l12] * point[x2]]
+    counts = np.random.default_rng(1).poisson(exposures, (200_000, 3))
+    return checks.every(
+        checks.identical(f.EQ_2_1, _joint([x1, x2], 1, 1), f.RATES | _TIMES),
+        checks.simulated(float(f.EQ_2_1.subs(point)), ~counts.any(axis=1), "No shock arrives"),
+    )
+
+
+def _special_cases() -> Evidence:
+    ranges = f.UNEQUAL | _TIMES
+    marginals = f.EQ_2_2.subs(x2, 0) * f.EQ_2_2.subs(x1, 0)
+    one_clock = sp.exp(-l1 * x1**a1 - l2 * x2**a1 - l12 * sp.Max(x1, x2) ** a1)
+    return checks.every(
+        checks.identical(f.EQ_2_2.subs(l12, 0), marginals.subs(l12, 0), ranges),
+        checks.identical(f.EQ_2_2.subs({a1: 1, a2: 1}), f.EQ_2_1, ranges),
+        checks.identical(f.EQ_2_2.subs(a2, a1), one_clock, ranges),
+    )
+
+
+def _is_pair_survival(formula: sp.Expr, ranges: checks.Ranges) -> Evidence:
+    return checks.identical(formula, pair_survival(a1, a2), {**ranges, t: (0.1, 2.0)})
+
+
+def _is_mean(formula: sp.Expr, ranges: checks.Ranges) -> Evidence:
+    return checks.matches(formula, lambda *x: rm.parallel(f.law(*x)).mean(), ranges, tolerance=1e-7)
+
+
+def claims() -> list[Claim]:
+    return [
+        Claim(
+            id="kim-oh/eq-2.1",
+            place="Section 2, (2.1)",
+            statement="Three Poisson streams of fatal shocks, one for each component and one for "
+            "both, give the Marshall-Olkin bivariate exponential law.",
+            printed=equation("S(x_1, x_2)", f.EQ_2_1),
+            as_printed=_follows_from_shocks,
+            code="relmodels.MarshallOlkin",
+        ),
+        Claim(
+            id="kim-oh/eq-2.2",
+            place="Section 2, (2.2)",
+            statement="Raising each lifetime to a power gives a bivariate Weibull law.",
+            printed=equation("S(x_1, x_2)", f.EQ_2_2),
+            as_printed=lambda: checks.every(
+                checks.identical(f.EQ_2_2, _joint([x1, x2], a1, a2), f.UNEQUAL | _TIMES),
+                checks.identical(
+                    f.EQ_2_2, f.EQ_2_1.xreplace({x1: x1**a1, x2: x2**a2}), f.UNEQUAL | _TIMES
+                ),
+            ),
+            code="relmodels.MarshallOlkin",
+        ),
+        Claim(
+            id="kim-oh/eq-2.3",
+            place="Section 2, (2.3)",
+            statement="Each component is Weibull, with the common rate added to its own.",
+            printed=equation("S_1(x_1)", f.EQ_2_3),
+            as_printed=lambda: checks.identical(
+                f.EQ_2_3, _joint([x1, sp.S.Zero], a1, a2), f.UNEQUAL | _TIMES
+            ),
+        ),
+        Claim(
+            id="kim-oh/special-cases",
+            place="Section 2, after (2.3)",
+            statement="The components are independent without the common shock, exponential at "
+            "shape 1, and on one clock when their shapes are equal.",
+            as_printed=_special_cases,
+        ),
+        Claim(
+            id="kim-oh/eq-3.1",
+            place="Section 3, (3.1)",
+            statement="The parallel pair's survival function is the sum of the components' less "
+            "that of both.",
+            printed=equation("S(t)", f.EQ_3_1),
+            as_printed=lambda: _is_pair_survival(f.EQ_3_1, f.UNEQUAL),
+        ),
+        Claim(
+            id="kim-oh/eq-3.2",
+            place="Section 3, (3.2)",
+            statement="When the first shape is the larger, the common shock moves from the second "
+            "component's clock to the first's at t = 1.",
+            printed=equation("S(t)", f.EQ_3_2),
+            as_printed=lambda: _is_pair_survival(f.EQ_3_2, _FIRST_LARGER),
+        ),
+        Claim(
+            id="kim-oh/eq-3.3",
+            place="Section 3, (3.3)",
+            statement="When the second shape is the larger, the common shock moves from the first "
+            "component's clock to the second's at t = 1.",
+            printed=equation("S(t)", f.EQ_3_3),
+            as_printed=lambda: _is_pair_survival(f.EQ_3_3, _SECOND_LARGER),
+        ),
+        Claim(
+            id="kim-oh/eq-3.4",
+            place="Section 3, (3.4)",
+            statement="For unequal shapes the mean is the sum of two integrals, split at t = 1.",
+            printed=Lines(
+                equation("E[T]", sp.Add(*map(_named_integral, ((1, 1, sp.oo), (2, 0, 1))))),
+                equation("S_1(t)", f.SHOCK_ON_FIRST_CLOCK),
+                equation("S_2(t)", f.SHOCK_ON_SECOND_CLOCK),
+            ),
+            as_printed=lambda: checks.every(
+                _is_mean(f.EQ_3_4[0], _FIRST_LARGER), _is_mean(f.EQ_3_4[1], _SECOND_LARGER)
+            ),
+            note="Shown for α₁ > α₂; the two integrands change places for α₁ < α₂.",
+        ),
+        Claim(
+            id="kim-oh/eq-3.5",
+            place="Section 3, (3.5)",
+            statement="For equal shapes the survival function is a sum of three Weibull terms.",
+            printed=equation("S(t)", f.EQ_3_5),
+            as_printed=lambda: checks.identical(
+                f.EQ_3_5, pair_survival(alpha, alpha), f.EQUAL | {t: (0.1, 2.0)}
+            ),
+        ),
+    ]
+
+
+def _named_integral(part: tuple[int, int, sp.Expr]) -> sp.Expr:
+    return sp.Integral(sp.Function(f"S_{part[0]}")(t), (t, *part[1:]))

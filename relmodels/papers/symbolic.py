@@ -1,0 +1,72 @@
+"""The package's own formulas as SymPy expressions, to hold printed ones against."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from relmodels.joint.family import Family, arguments_in
+from relmodels.numerics.arithmetic import Arithmetic
+from relmodels.numerics.subsets import Subsets
+from relmodels.systems.logic import Threshold
+
+t = sp.Symbol("t", positive=True)
+
+
+class _Symbols(Arithmetic):
+    def _expm1(self, x: Any) -> Any:
+        return np.frompyfunc(sp.exp, 1, 1)(x) - 1
+
+    def _log1p(self, x: Any) -> Any:
+        return np.frompyfunc(sp.log, 1, 1)(1 + x)
+
+    def _maximum(self, x: Any, y: Any) -> Any:
+        return np.frompyfunc(sp.Max, 2, 1)(x, y)
+
+
+def _survivals(family: type[Family], contains: Any, times: Sequence[Any], **named: Any) -> Any:
+    xp = _Symbols()
+    exponents = family._formula(
+        xp, Subsets(contains), xp.number(times)[:, None], **arguments_in(xp, named)
+    )
+    return [sp.exp(-exponent) for exponent in exponents[:, 0]]
+
+
+def joint_survival(family: type[Family], times: Sequence[Any], **parameters: Any) -> sp.Expr:
+    """P(T_i > times[i] for all i). Give every parameter, with a list where it is per component."""
+    return _survivals(family, np.ones((1, len(times)), dtype=bool), times, **parameters)[0]
+
+
+def system_survival(family: type[Family], k: int, **parameters: Any) -> sp.Expr:
+    """The survival function in `t` of the system that needs k of the components."""
+    n = len(parameters["rates"])
+    terms = Threshold(n, k).terms(lambda: [[i] for i in range(n)])
+    survivals = _survivals(family, terms.contains, [t] * n, **parameters)
+    return sp.Add(*(c * one for c, one in zip(terms.coefficients, survivals, strict=True)))
+
+
+def measure(survival: sp.Expr, name: str) -> sp.Expr:
+    """A measure, named as a method of `Lifetime`, from its definition."""
+    total = -survival.exp if isinstance(survival, sp.exp) else -sp.log(survival)
+    hazard = sp.diff(total, t)
+    return {
+        "sf": survival,
+        "pdf": -sp.diff(survival, t),
+        "hazard": hazard,
+        "reversed_hazard": hazard / (1 / survival - 1),
+        "ageing_intensity": t * hazard / total,
+    }[name]
+
+
+class Lines(sp.Basic):
+    """Several formulas, shown one above the other."""
+
+    def _latex(self, printer: Any) -> str:
+        rows = r" \\[1ex] ".join(rf"\displaystyle {printer._print(row)}" for row in self.args)
+        return rf"\begin{{gathered}} {rows} \end{{gathered}}"
+
+
+def equation(left: str, right: Any) -> sp.Basic:
+    """`right`, shown with a name in LaTeX."""
+    return sp.Eq(sp.Symbol(left), right, evaluate=False)
