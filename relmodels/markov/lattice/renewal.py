@@ -37,13 +37,13 @@ class _Solution:
 
         def integral(series: Floats, sign: int) -> Floats:
             """From time 0 for the sign 1, and up to the horizon for -1."""
-            within = sign * legendre.legint(series, lbnd=-sign, scl=half, axis=1)
+            within = sign * legendre.legint(series, lbnd=-sign, scl=half, axis=1).astype(float)
             areas = 2 * half * series[::sign, 0]
             within[:, 0] += np.r_[0, np.cumsum(areas[:-1])][::sign]
             return within
 
         padded_sf, padded_pdf = np.pad([sf, pdf], [(0, 0), (0, 0), (0, 1)])
-        self._series: Floats = np.array(
+        self._series = np.array(
             [padded_sf, integral(pdf, 1), padded_pdf, integral(sf, 1), integral(sf, -1)]
         )
 

@@ -1,0 +1,68 @@
+"""Ranges and checks that several sections share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+from scipy.integrate import solve_ivp
+
+from relmodels.papers.checks import Ranges, every, identical, points
+from relmodels.papers.claim import Evidence
+from relmodels.papers.temraz import derived, printed
+from relmodels.papers.temraz.printed import (
+    FAILURE_RATES,
+    REPAIR_RATES,
+    STATES,
+    beta,
+    s,
+    t,
+)
+
+NOT_TRANSCRIBED = "The transcription has only the caption."
+RATES: Ranges = dict.fromkeys((*FAILURE_RATES, *REPAIR_RATES), (0.05, 1.0))
+SHAPED: Ranges = {**RATES, beta: (0.5, 2.5)}
+TIMED: Ranges = {**SHAPED, t: (0.2, 3.0)}
+
+
+def equations(first: int, last: int) -> tuple[str, ...]:
+    return tuple(f"eq-{number}" for number in range(first, last + 1))
+
+
+def each_identical(theirs: Sequence[sp.Expr], ours: Sequence[sp.Expr]) -> Evidence:
+    cases = {**TIMED, **dict.fromkeys((*STATES, s), (0.1, 0.9))}
+    return every(
+        *(
+            identical(a, b, {k: v for k, v in cases.items() if a.has(k) or b.has(k)})
+            for a, b in zip(theirs, ours, strict=True)
+        )
+    )
+
+
+def system(sides: Sequence[sp.Expr], factor: sp.Expr) -> sp.Expr:
+    return sp.MatMul(factor, sp.ImmutableMatrix(sides), evaluate=False)
+
+
+def integrated(sides: Sequence[sp.Expr], measure: str) -> Evidence:
+    """The package against a numerical solution of differential equations, as the paper does it."""
+    unknowns, worst = STATES[: len(sides)], 0.0
+    slopes = sp.lambdify([t, unknowns, list(SHAPED)], [printed.CLOCK_SPEED * f for f in sides])
+    for point in points(TIMED, 10):
+        *values, time = point.values()
+        # The rates are unbounded at 0 for β < 1. What happens before this start is below 1e-11.
+        start, model = 1e-12 ** (1 / values[-1]), derived.model(*values)
+        solution = solve_ivp(
+            lambda u, p, values=values: np.exp(u) * np.array(slopes(np.exp(u), p, values)),
+            np.log([start, time]),
+            np.eye(len(sides))[0],
+            "DOP853",
+            rtol=1e-11,
+            atol=1e-13,
+        )
+        ours = model.availability if measure == "availability" else model.lifetime(True).sf
+        worst = np.max([worst, abs(solution.y[:3, -1].sum() - ours(time))])
+    outcome = "agrees to 1e-9 with" if worst <= 1e-9 else f"differs by up to {worst:.2g} from"
+    detail = (
+        f"At 10 seeded points, with rates from 0.05 to 1 and β from 0.5 to 2.5, step-by-step "
+        f"integration of the equations {outcome} the matrix exponential's {measure}."
+    )
+    return Evidence(worst <= 1e-9, "numerical", detail)

@@ -1,0 +1,123 @@
+"""Section 4: the numerical example."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from relmodels.markov import LoadSharing
+from relmodels.papers.checks import fails
+from relmodels.papers.claim import Claim, Evidence
+from relmodels.papers.temraz import derived, printed
+from relmodels.papers.temraz.availability import steady_probabilities
+from relmodels.papers.temraz.common import NOT_TRANSCRIBED
+
+
+def _rates(repair_rates: Sequence[float] | None = None) -> tuple[float, ...]:
+    return (*printed.EXAMPLE_FAILURE_RATES, *(repair_rates or printed.EXAMPLE_REPAIR_RATES))
+
+
+def _model() -> LoadSharing:
+    return derived.model(*_rates(), printed.EXAMPLE_SHAPE)
+
+
+def _follows(formula: sp.Expr, curve: Callable[[Any], Any], tolerance: float) -> Evidence:
+    times = np.linspace(0, 200, 101)
+    gaps = abs(sp.lambdify(printed.t, formula)(times) - curve(times))
+    holds = gaps.max() <= tolerance
+    outcome = f"agrees to {tolerance:g} with" if holds else f"is up to {gaps.max():.3g} away from"
+    return Evidence(holds, "numerical", f"At 101 times from 0 to 200 it {outcome} the solver.")
+
+
+def _exact_availability() -> sp.Rational:
+    return printed.AVAILABILITY.xreplace(steady_probabilities()).subs(derived.exact(_rates()))
+
+
+def _quoted_availability() -> Evidence:
+    exact, solved = _exact_availability(), _model().steady_state_availability()
+    detail = f"(15) gives exactly {exact}, and the solver {solved:.12f}."
+    rounded = {round(float(exact), 9), round(solved, 9)}
+    return Evidence(rounded == {printed.EXAMPLE_AVAILABILITY}, "numerical", detail)
+
+
+def _limit_is_the_steady_state() -> Evidence:
+    limit = float(printed.EXAMPLE_CONSTANT_RATES.subs(printed.t, sp.oo))
+    exact = float(_exact_availability())
+    detail = (
+        f"The printed formula tends to {limit:.9f}, but the paper's own (15), which does not "
+        f"depend on β, gives {exact:.9f}."
+    )
+    return Evidence(abs(limit - exact) < 1e-8, "symbolic", detail)
+
+
+def _implied_rates() -> Evidence:
+    implied = derived.model(*_rates(printed.IMPLIED_REPAIR_RATES))
+    return _follows(printed.EXAMPLE_CONSTANT_RATES, implied.availability, 1e-8)
+
+
+def _figure(number: int, statement: str, how: str) -> Claim:
+    return Claim(
+        id=f"temraz/figure-{number}",
+        place=f"Section 4, Figure {number}",
+        statement=statement,
+        unchecked=f"{NOT_TRANSCRIBED} {how}",
+    )
+
+
+def claims() -> list[Claim]:
+    constant_rates = derived.model(*_rates())
+    from_21 = "The book redraws it from (21), over ranges of our own choosing."
+    return [
+        _figure(2, "The availability against time.", "The book redraws it from (1) to (5)."),
+        Claim(
+            id="temraz/example-availability",
+            place="Section 4",
+            statement="In the example the steady-state availability is 0.898366606.",
+            printed=str(printed.EXAMPLE_AVAILABILITY),
+            computed=lambda: f"{_model().steady_state_availability():.12f}",
+            as_printed=_quoted_availability,
+        ),
+        Claim(
+            id="temraz/example-reliability",
+            place="Section 4",
+            statement="The reliability without repair in the example.",
+            printed=printed.EXAMPLE_RELIABILITY,
+            as_printed=lambda: _follows(printed.EXAMPLE_RELIABILITY, _model().lifetime().sf, 1e-12),
+        ),
+        _figure(3, "The reliability against time.", "The book redraws it from (19)."),
+        _figure(4, "The mean time to failure against λ₁ and λ₁₂.", from_21),
+        _figure(5, "The mean time to failure against λ₂ and λ₁₂.", from_21),
+        Claim(
+            id="temraz/example-constant-rates",
+            place="Section 4, the formula before Figure 6",
+            statement="The availability at β = 1 with the example's rates.",
+            printed=printed.EXAMPLE_CONSTANT_RATES.evalf(10),
+            computed=lambda: derived.constant_rate_availability(_rates()),
+            as_printed=lambda: _follows(
+                printed.EXAMPLE_CONSTANT_RATES, constant_rates.availability, 1e-8
+            ),
+            second_route=lambda: fails(_limit_is_the_steady_state()),
+            correction=lambda: _follows(
+                derived.constant_rate_availability(_rates()), constant_rates.availability, 1e-8
+            ),
+            impact="result",
+            note="The printed formula belongs to other repair rates: see "
+            "temraz/example-repair-rates. Its imaginary parts, all below 1e-9, are left out here.",
+        ),
+        Claim(
+            id="temraz/example-repair-rates",
+            place="Beyond Section 4",
+            statement="The printed availability at β = 1 is the right one for the repair rates "
+            "μ₁ = 0.02, μ₂ = 0.03, μ₁₂ = 0.04, μ'₁ = 0.05 and μ'₂ = 0.06.",
+            computed=lambda: derived.constant_rate_availability(
+                _rates(printed.IMPLIED_REPAIR_RATES)
+            ),
+            answer=_implied_rates,
+        ),
+        _figure(
+            6,
+            "The availability against time at β = 1.",
+            "The book draws both the printed formula and the curve for the stated rates.",
+        ),
+    ]
