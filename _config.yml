@@ -32,8 +32,6 @@ sphinx:
       - relmodels.compendium.extension
       - relmodels.compendium.printing
     language: en
-    # Tables and figures carry the numbers that they have in the papers.
-    numfig_format: {figure: "%.0s", table: "%.0s", code-block: "%.0s"}
     myst_heading_anchors: 3
     smartquotes_action: qe
     bibtex_bibfiles: [book/references.bib]

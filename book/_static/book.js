@@ -72,6 +72,14 @@
     apply();
   }
 
+  // Whoever follows a link to a claim has come for its evidence.
+  function openEvidence() {
+    const details = document.querySelector(":target")?.closest(".claim")?.querySelector("details");
+    if (details) details.open = true;
+  }
+  window.addEventListener("load", openEvidence);
+  window.addEventListener("hashchange", openEvidence);
+
   document.addEventListener("DOMContentLoaded", () => {
     document.querySelectorAll(".slider").forEach(addSlider);
     document.querySelectorAll("table > caption").forEach(liftCaption);

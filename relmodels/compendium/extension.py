@@ -1,5 +1,6 @@
 """The book's Sphinx extension: mathematics without a network, and an anchor for each claim."""
 
+import json
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -22,22 +23,33 @@ def _serve_mathjax(app: Sphinx, config: Config) -> None:
     config.mathjax_path = mathjax().name
 
 
+def _drop_numbers(app: Sphinx) -> None:
+    """Tables and figures keep the papers' numbers alone. sphinx-proof insists on `numfig`."""
+    if app.builder.format == "html":
+        app.config.numfig_format.update(dict.fromkeys(["figure", "table", "code-block"], "%.0s"))
+
+
 def _label_claims(app: Sphinx, doctree: nodes.document) -> None:
     """Make each claim's id a target for ``{ref}``, and a fragment of the ledger's address."""
     if app.env.docname != LEDGER_PAGE:
         return
+    entries = json.loads((app.srcdir / "book" / "claims.json").read_bytes())["claims"]
+    # An equation without a claim of its own leads to the first claim that covers it.
+    owners = {f"{e['paper']}/{item}": e["id"] for e in reversed(entries) for item in e["covers"]}
+    owners |= {entry["id"]: entry["id"] for entry in entries}
+    sections = {section[0].astext(): section for section in doctree.findall(nodes.section)}
     labels = app.env.domaindata["std"]
-    for section in doctree.findall(nodes.section):
-        title, anchor = section[0].astext(), section["ids"][0]
-        if "/" in title:
-            section["ids"].append(title)
-            section["classes"].append("claim")
-            labels["labels"][title] = (LEDGER_PAGE, anchor, title)
-            labels["anonlabels"][title] = (LEDGER_PAGE, anchor)
+    for name, owner in owners.items():
+        section = sections[owner]
+        section["ids"].append(name)
+        section["classes"] = ["claim"]
+        labels["labels"][name] = (LEDGER_PAGE, section["ids"][0], name)
+        labels["anonlabels"][name] = (LEDGER_PAGE, section["ids"][0])
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register with Sphinx."""
     app.connect("config-inited", _serve_mathjax)
+    app.connect("builder-inited", _drop_numbers)
     app.connect("doctree-read", _label_claims)
     return {"parallel_read_safe": True}

@@ -74,13 +74,19 @@ def claims_table(entries: Sequence[Entry], *, links: bool = True) -> str:
     """Statements with their verdicts. Without `links` it is plain Markdown, for JupyterLab."""
     if not links:
         rows = [[f"`{e['id']}`", escape(e["statement"]), f"**{e['verdict']}**"] for e in entries]
-        return markup.table(["Claim", "Statement", "Verdict"], rows)
+        return markup.table(["Claim", "What is claimed", "Verdict"], rows)
     rows = [[_link(e), escape(e["statement"]), _badge(e["verdict"])] for e in entries]
-    return markup.directive("div", "claims", markup.table(["Claim", "Statement", "Verdict"], rows))
+    return markup.directive(
+        "div", "claims", markup.table(["Claim", "What is claimed", "Verdict"], rows)
+    )
 
 
 def _of(paper: str, entries: Sequence[Entry]) -> list[Entry]:
     return [entry for entry in entries if entry["paper"] == paper]
+
+
+def _is_error(entry: Entry) -> bool:
+    return entry["verdict"] in ("corrected", "refuted")
 
 
 def _link(entry: Entry) -> str:
@@ -106,18 +112,29 @@ def _counts_table(entries: Sequence[Entry]) -> str:
 
 def _errata(entries: Sequence[Entry]) -> str:
     headings = {"result": "Errors that change a result", "slip": "Slips of the pen", None: "Others"}
-    errors = [entry for entry in entries if entry["verdict"] in ("corrected", "refuted")]
     parts = []
     for impact, heading in headings.items():
-        items = [
-            f"- **{escape(entry['place'])}.** {escape(entry['note'] or entry['statement'])} "
-            f"{_badge(entry['verdict'])} {_link(entry)}"
-            for entry in errors
-            if entry["impact"] == impact
-        ]
+        items = [_erratum(e) for e in entries if _is_error(e) and e["impact"] == impact]
         if items:
-            parts.append(f"## {heading}\n\n" + "\n".join(items))
+            parts += [f"## {heading}", *items]
     return "\n\n".join(parts) or "The checks found no error in this paper."
+
+
+def _erratum(entry: Entry) -> str:
+    parts = [
+        f"**{escape(entry['place'])}** {_badge(entry['verdict'])} {_link(entry)}",
+        escape(entry["note"] or entry["statement"]),
+        _form("Computed", entry["computed"]),
+    ]
+    return markup.directive("div", "erratum", "\n\n".join(parts))
+
+
+def _form(title: str, form: dict[str, str] | None) -> str:
+    if form is None:
+        return ""
+    if "latex" in form:
+        return f"*{title}:*\n\n" + markup.directive("math", body=form["latex"])
+    return f"*{title}:* {escape(form['text'])}"
 
 
 def _ledger(entries: Sequence[Entry], source: Source) -> str:
@@ -141,9 +158,10 @@ def _claim(entry: Entry, source: Source) -> str:
     parts = [
         f"### {entry['id']}",
         markup.directive("div", "claim-facts", summary),
-        escape(entry["statement"]),
-        *(f"*{escape(entry[key])}*" for key in ("reason",) if entry[key]),
-        escape(entry["note"]),
+        # A false statement must not pass for ours.
+        "**The paper:** " * _is_error(entry) + escape(entry["statement"]),
+        entry["reason"] and f"**Why unchecked:** {escape(entry['reason'])}",
+        entry["note"] and "**We find:** " * _is_error(entry) + escape(entry["note"]),
     ]
     if evidence := _evidence(entry):
         parts.append(markup.directive("dropdown", "Evidence", evidence))
@@ -151,13 +169,7 @@ def _claim(entry: Entry, source: Source) -> str:
 
 
 def _evidence(entry: Entry) -> str:
-    parts = []
-    for key in ("printed", "computed"):
-        form = entry[key] or {}
-        if "latex" in form:
-            parts += [f"**{key.title()}**", markup.directive("math", body=form["latex"])]
-        elif "text" in form:
-            parts.append(f"**{key.title()}:** {escape(form['text'])}")
+    parts = [_form("Printed", entry["printed"]), _form("Computed", entry["computed"])]
     parts.append("\n".join(_check(check, entry["verdict"]) for check in entry["evidence"]))
     if entry["covers"]:
         parts.append(f"Also covers {escape(', '.join(entry['covers']))}.")
