@@ -33,13 +33,14 @@ sphinx:
       - relmodels.compendium.printing
     language: en
     myst_heading_anchors: 3
-    smartquotes_action: qe
     bibtex_bibfiles: [book/references.bib]
     bibtex_default_style: plain
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_google_docstring: false
+    napoleon_attr_annotations: false
     napoleon_use_ivar: true
+    napoleon_use_param: false
     napoleon_use_rtype: false
     mathjax3_config:
       options: {enableMenu: false}

@@ -61,7 +61,8 @@ class Chapter:
             if not self.at_defaults(name):
                 value = f"**{value}** (default {_readable(parameter.default)})"
             rows.append([f"`{name}`", value, parameter.meaning])
-        self.say(markup.table(["Parameter", "Value", "Meaning"], rows))
+        table = markup.table(["Parameter", "Value", "Meaning"], rows)
+        _show({"text/markdown": table}, markup.directive("div", "parameters", table))
 
     def say(self, markdown: str) -> None:
         """Show prose that holds computed values. Pass a user's words through `text` first."""

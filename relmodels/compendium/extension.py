@@ -23,12 +23,6 @@ def _serve_mathjax(app: Sphinx, config: Config) -> None:
     config.mathjax_path = mathjax().name
 
 
-def _drop_numbers(app: Sphinx) -> None:
-    """Tables and figures keep the papers' numbers alone. sphinx-proof insists on `numfig`."""
-    if app.builder.format == "html":
-        app.config.numfig_format.update(dict.fromkeys(["figure", "table", "code-block"], "%.0s"))
-
-
 def _label_claims(app: Sphinx, doctree: nodes.document) -> None:
     """Make each claim's id a target for ``{ref}``, and a fragment of the ledger's address."""
     if app.env.docname != LEDGER_PAGE:
@@ -50,6 +44,5 @@ def _label_claims(app: Sphinx, doctree: nodes.document) -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register with Sphinx."""
     app.connect("config-inited", _serve_mathjax)
-    app.connect("builder-inited", _drop_numbers)
     app.connect("doctree-read", _label_claims)
     return {"parallel_read_safe": True}

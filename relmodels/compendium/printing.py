@@ -15,7 +15,7 @@ from sphinx.util import texescape
 from .errors import UserError
 
 PACKAGES = "latexmk texlive-xetex texlive-latex-extra fonts-freefont-otf"
-_TEX_FILES = ("adjustbox.sty", "fontspec.sty", "tabulary.sty", "FreeSerif.otf")
+_TEX_FILES = ("adjustbox.sty", "fontspec.sty", "newunicodechar.sty", "FreeSerif.otf")
 # The text's width, and a column's padding, in average characters of a table.
 _LINE, _PADDING = 100, 3
 _MOST_UNBROKEN_LINES = 36
@@ -76,6 +76,14 @@ def _divide_into_parts(app: Sphinx, doctree: nodes.document) -> None:
 def _fit_to_page(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     if app.builder.name != "latex":
         return
+    for badge in list(doctree.findall(nodes.inline)):
+        if "sd-badge" in badge["classes"]:
+            badge.replace_self(nodes.strong("", badge.astext()))
+    for rubric in list(doctree.findall(nodes.rubric)):  # what is left of a fold that is now open
+        if rubric.astext() == "Evidence":
+            rubric.parent.remove(rubric)
+    for image in doctree.findall(nodes.image):
+        image["scale"] = 80
     for block in doctree.findall(nodes.math_block):
         latex = block.astext().strip()
         if not block.get("nowrap"):
@@ -105,7 +113,7 @@ def _lengths(cell: nodes.Element) -> tuple[float, float]:
             text += re.sub(r"\S+", lambda word: "x" * round(1.25 * len(word[0])), leaf)
         else:
             text += leaf
-    return 1.2 * max(map(len, text.split()), default=1), 1.1 * len(text)
+    return 1 + 1.15 * max(map(len, re.split(r"\s|(?<=\w-)", text))), 1.1 * len(text)
 
 
 def _fitted_table(table: nodes.table, rows: list[list[nodes.entry]]) -> nodes.Element:

@@ -6,6 +6,7 @@ side by side.
 """
 
 import io
+import logging
 from typing import Any
 
 import matplotlib as mpl
@@ -49,6 +50,8 @@ _SETTINGS: dict[Any, Any] = {
 def use() -> None:
     """Make this the style of every figure drawn from now on."""
     mpl.rcParams.update(_SETTINGS)
+    # It complains of the dates inside Matplotlib's own fonts whenever a PDF embeds one.
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
 
 
 def png(figure: Figure, *, dpi: int = 200) -> bytes:

@@ -10,10 +10,9 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from relmodels._types import Booleans, Floats
-from relmodels.joint import FGM, Crowder, Independent, MarshallOlkin
+from relmodels.joint import FGM, Crowder, Independent, MarshallOlkin, Weibull
 
 _FREE = (-np.inf, np.inf)
 # A shape e^8 times, or 1/e^8 of, what the spread of the times suggests is a search that ran away.
@@ -95,7 +94,7 @@ class IndependentWeibull(Likelihood):
 
     def model(self, **estimates: Any) -> Any:
         pairs = zip(estimates["rates"], estimates["shapes"], strict=True)
-        return Independent([stats.weibull_min(a, scale=rate ** (-1 / a)) for rate, a in pairs])
+        return Independent([Weibull(rate, shape) for rate, shape in pairs])
 
     def boundary(self, theta: Floats, on_bound: Booleans) -> list[int] | None:
         held = np.flatnonzero(on_bound).tolist()

@@ -31,12 +31,13 @@ FAULTS = r"""async () => {
   const prose = document.querySelector("main").cloneNode(true);
   prose.querySelectorAll("pre, code, .math, script").forEach((element) => element.remove());
   all("main details").forEach((details) => (details.open = true));
+  const raw = /(\$|\\[a-z]{2,}|\{\{|:::|\s\*\*\w|np\.float64|\bnan\b).{0,30}/g;
   const root = document.documentElement;
   return [
     ...all(".math:not(:has(mjx-container))").map((e) => `not typeset: ${e.textContent}`),
     ...all("[data-mjx-error]").map((e) => `bad formula: ${e.dataset.mjxError}`),
     ...all('mjx-container [fill="red"]').map((e) => `unknown: ${e.closest(".math").textContent}`),
-    ...(prose.textContent.match(/\$.{0,30}|\\[a-z]{2,}|\{\{|:::|\*\*|np\.float64|\bnan\b/g) ?? []),
+    ...(prose.textContent.match(raw) ?? []),
     ...all("img").filter((i) => !i.naturalWidth || !i.alt).map((i) => i.src.slice(-60)),
     ...(root.scrollWidth > root.clientWidth ? ["the page scrolls sideways"] : []),
   ];

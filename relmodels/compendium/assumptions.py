@@ -1,0 +1,101 @@
+"""Figures and tables of the error made by assuming independence, shared by several chapters."""
+
+from collections.abc import Callable, Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+from scipy.optimize import brentq
+
+import relmodels as rm
+from relmodels._types import Floats
+
+Structure = Callable[[rm.JointLaw], rm.Lifetime]
+
+#: Each measure's name, and the order that compares it.
+MEASURES = {
+    "sf": ("Survival", "st"),
+    "hazard": ("Hazard", "fr"),
+    "reversed_hazard": ("Reversed hazard", "rfr"),
+    "mean_residual_life": ("Mean residual life", "mrl"),
+    "ageing_intensity": ("Ageing intensity", "ai"),
+}
+LINE_STYLES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+_LARGEST_ERROR_SHOWN = 1.5
+
+
+def assumed_laws(law: rm.JointLaw) -> dict[str, rm.JointLaw]:
+    """The independent law under each meaning of independence; one entry if they coincide."""
+    laws = {f"same {x}": law.independent(f"same_{x}") for x in ("rates", "marginals")}
+    return laws if laws["same rates"] != laws["same marginals"] else {"either": laws["same rates"]}
+
+
+def error_figure(law: rm.JointLaw, structure: Structure, last: float | None = None) -> Figure:
+    """The five errors over time, with a panel for each meaning of independence."""
+    actual, assumptions = structure(law), assumed_laws(law)
+    last = last or actual.ppf(0.99)
+    t = last * np.linspace(0.02, 1, 90) ** 2
+    figure, axes = plt.subplots(1, len(assumptions), figsize=(7, 3.3), sharey=True, squeeze=False)
+    for axis, (kind, assumed) in zip(axes[0], assumptions.items(), strict=True):
+        system = structure(assumed)
+        for (measure, (name, _)), style in zip(MEASURES.items(), LINE_STYLES, strict=False):
+            axis.plot(t, rm.relative_error(actual, system, measure, t), linestyle=style, label=name)
+        axis.axhline(0, color="black", linewidth=0.6)
+        title = "Same rates and same marginals" if kind == "either" else kind.capitalize()
+        axis.set(title=title, xlabel="Time $t$", xlim=(0, last))
+    first = axes[0, 0]
+    low, high = first.get_ylim()
+    first.set(ylabel="Relative error", ylim=(max(low, -1.05), min(high, _LARGEST_ERROR_SHOWN)))
+    first.yaxis.set_major_formatter(PercentFormatter(1))
+    figure.legend(*first.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
+
+
+def assessment(actual: rm.Lifetime, assumed: rm.Lifetime, measure: str) -> str:
+    """How the assumed model errs as time passes: "under", "over, under", "exact" and so on."""
+    found = rm.compare(actual, assumed, MEASURES[measure][1])
+    if found.relation == "==":
+        return "exact"
+    t = np.geomspace(found.range[0], (*found.crossings, found.range[1])[0], 40)[1:-1]
+    errors = rm.relative_error(actual, assumed, measure, t)
+    starts_over = int(errors[np.nanargmax(abs(errors))] < 0)
+    return ", ".join(
+        ("under", "over")[(starts_over + i) % 2] for i in range(len(found.crossings) + 1)
+    )
+
+
+def assessment_table(laws: Mapping[str, rm.JointLaw], structure: Structure) -> pd.DataFrame:
+    rows = []
+    for family, law in laws.items():
+        actual = structure(law)
+        for kind, assumed in assumed_laws(law).items():
+            system = structure(assumed)
+            cells = {name: assessment(actual, system, x) for x, (name, _) in MEASURES.items()}
+            rows.append({"Family": family, "Independence": kind, **cells})
+    return pd.DataFrame(rows)
+
+
+def disagreements(table: pd.DataFrame, column: str) -> list[str]:
+    """The families of an `assessment_table` whose entry depends on what independence means."""
+    counts = table.groupby("Family", sort=False)[column].nunique()
+    return list(counts.index[counts > 1])
+
+
+def spans_within(
+    actual: rm.Lifetime, assumed: rm.Lifetime, measure: str, tolerance: float, t: Floats
+) -> list[tuple[float, float]]:
+    """The stretches of the times `t` in which the relative error is within the tolerance."""
+    errors = rm.relative_error(actual, assumed, measure, t)
+
+    def crossing(level: float, i: int) -> float:
+        def excess(log_t: float) -> float:
+            return min(rm.relative_error(actual, assumed, measure, np.exp(log_t)) - level, 1e6)
+
+        return float(np.exp(brentq(excess, np.log(t[i]), np.log(t[i + 1]), xtol=1e-10)))
+
+    levels = (-tolerance, tolerance)
+    ends = [crossing(x, int(i)) for x in levels for i in np.flatnonzero(np.diff(errors > x))]
+    ends = sorted(ends + [float(t[i]) for i in (0, -1) if -tolerance < errors[i] <= tolerance])
+    return list(zip(ends[::2], ends[1::2], strict=True))
