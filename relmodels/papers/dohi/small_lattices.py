@@ -60,7 +60,7 @@ def claims() -> list[Claim]:
             id="dohi/identical-replicas",
             place="Section 4, first paragraph",
             statement="For two replicas, equal rates and no common shock lose no generality.",
-            unchecked="This is a judgement about the application. Like units can still share a cause "
+            unchecked="A judgement about the application. Like units can still share a cause "
             "of wear, and dohi/general-moments covers that case.",
         ),
         Claim(
