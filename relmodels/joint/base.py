@@ -94,7 +94,7 @@ class JointLaw(ABC):
         return Independent(self._marginals if same_marginals else self._without_dependence)
 
     def rvs(self, size: Size = None, random_state: Seed = None) -> Floats:
-        """Exact random lifetimes, in an array of shape (*size, n)."""
+        """Exact random lifetimes, in an array of shape ``(*size, n)``."""
         shape, rng = check.sample_shape(size), check.generator(random_state)
         count = math.prod(shape)
         with np.errstate(all="ignore"):

@@ -127,7 +127,12 @@ def _vanishes(difference: sp.Expr) -> bool:
     """Only rewriting that always ends quickly: `simplify` can run for minutes."""
     if difference == 0:
         return True
-    if sp.count_ops(difference) > 400 or difference.has(sp.Sum, sp.Integral):
+    size = sp.count_ops(difference)
+    # Expanding does not get inside a maximum, or a sum raised to a symbolic power.
+    opaque = difference.has(sp.Max) or any(
+        power.base.is_Add and not power.exp.is_Number for power in difference.atoms(sp.Pow)
+    )
+    if size > (90 if opaque else 300) or difference.has(sp.Sum, sp.Integral):
         return False
     expanded = sp.expand(sp.numer(sp.together(difference)))
     return bool(expanded == 0 or sp.powsimp(expanded) == 0)

@@ -152,7 +152,8 @@ def claims() -> list[Claim]:
             "mome",
             Subject(models.MOME),
             "3.1.2",
-            "The Marshall-Olkin series system's error in mean residual life is a negative constant.",
+            "The Marshall-Olkin series system's error in mean residual life is a negative "
+            "constant.",
         ),
         _residual(
             "gumbel",

@@ -98,7 +98,10 @@ def _orthants(lower: bool) -> Evidence:
             times = np.random.default_rng(1).exponential(0.6, (200, law.n_components))
             if np.min(sign * orthant_excess(law, times, lower)) < -1e-14:
                 return Evidence(False, "numerical", f"The inequality fails for {law!r}.")
-    detail = "Seeded Marshall-Olkin laws meet the positive form at 200 points each, and Gumbel laws the negative."
+    detail = (
+        "Seeded Marshall-Olkin laws meet the positive form at 200 points each, and Gumbel laws the "
+        "negative."
+    )
     return Evidence(True, "numerical", detail)
 
 
@@ -138,7 +141,10 @@ def _converse_by_quadrature() -> Evidence:
         return integrate.dblquad(density, 0, x, 0, y)[0] - x * y
 
     diagonal, corner = min(excess(x, x) for x in np.linspace(0.03, 0.97, 20)), excess(0.25, 0.75)
-    detail = f"Integrating its density gives an excess of at least {diagonal:.1e} at 20 points of the diagonal, and {corner:.5f} in the corner."
+    detail = (
+        f"Integrating its density gives an excess of at least {diagonal:.1e} at 20 points of the "
+        f"diagonal, and {corner:.5f} in the corner."
+    )
     return Evidence(diagonal > 0 > corner, "numerical", detail)
 
 
@@ -163,9 +169,9 @@ def _same_sign_examples(exact: bool) -> Evidence:
             )
             found.append(float(error))
     detail = (
-        "At t = 1 the series and parallel errors are {:.5f} and {:.5f} for Marshall-Olkin with rates "
-        "1, 1, shock 0.5 and the same rates; and {:.5f} and {:.5f} for three unit exponentials "
-        "under FGM with γ = 0.5."
+        "At t = 1 the series and parallel errors are {:.5f} and {:.5f} for Marshall-Olkin with "
+        "rates 1, 1, shock 0.5 and the same rates; and {:.5f} and {:.5f} for three unit "
+        "exponentials under FGM with γ = 0.5."
     ).format(*found)
     holds = found[0] * found[1] > 0 and found[2] * found[3] > 0
     return Evidence(holds, "high precision" if exact else "numerical", detail)
@@ -221,13 +227,14 @@ def claims() -> list[Claim]:
         Subject(models.MOME, kind="same_marginals").formula(
             "independence",
             "(2.2), against Sections 3 and 4",
-            "The errors derived in Sections 3 and 4 are those of the independence defined in (2.2).",
+            "The errors derived in Sections 3 and 4 are those of the independence defined in "
+            "(2.2).",
             _SAME_RATES_ERROR,
             _SAME_MARGINALS_ERROR,
             impact="result",
-            note="Sections 3 and 4 keep the rates and drop the dependence terms, which also changes "
-            "the components in the Marshall-Olkin, Crowder and first Lu-Bhattacharyya families. "
-            "Against (2.2), the Marshall-Olkin "
+            note="Sections 3 and 4 keep the rates and drop the dependence terms, which also "
+            "changes the components in the Marshall-Olkin, Crowder and first Lu-Bhattacharyya "
+            "families. Against (2.2), the Marshall-Olkin "
             "series error in survival has the opposite sign. We check the formulas of those "
             "sections in the sense in which they were derived.",
         ),
@@ -300,10 +307,12 @@ def claims() -> list[Claim]:
         claim(
             "prop-2.2",
             "Proposition 2.2",
-            "For two components, the errors in survival in series and in parallel have opposite signs.",
+            "For two components, the errors in survival in series and in parallel have opposite "
+            "signs.",
             as_printed=_opposite_signs,
-            note="This holds for independence as (2.2) defines it, with the same marginals. It does "
-            "not carry over to the errors of Sections 3 and 4: see bhattacharjee/prop-2.2-limits.",
+            note="This holds for independence as (2.2) defines it, with the same marginals. It "
+            "does not carry over to the errors of Sections 3 and 4: see "
+            "bhattacharjee/prop-2.2-limits.",
         ),
         claim(
             "prop-2.2-limits",

@@ -104,7 +104,10 @@ def _ageing_faster(direction: int) -> Evidence:
 def _later_use_needs_increasing() -> Evidence:
     gumbel = Subject(models.GUMBEL).errors()
     found = gumbel.behaves(hazard=judging.rising, ageing_intensity=judging.positive)
-    detail = "In Section 3.1.3 the system said to age faster has a rising hazard ratio and the larger ageing intensity."
+    detail = (
+        "In Section 3.1.3 the system said to age faster has a rising hazard ratio and the larger "
+        "ageing intensity."
+    )
     return Evidence(found.holds, found.method, f"{detail} {found.detail}")
 
 
@@ -129,8 +132,8 @@ def claims() -> list[Claim]:
         claim(
             "def-2.4",
             "Definition 2.4 (i) to (v) and (vii)",
-            "Two lifetimes are ordered by their survival functions, hazards, reversed hazards, mean "
-            "residual lives or ageing intensities, or by the ratio of their densities.",
+            "Two lifetimes are ordered by their survival functions, hazards, reversed hazards, "
+            "mean residual lives or ageing intensities, or by the ratio of their densities.",
             as_printed=lambda: checks.every(_orders_are_signs(), _likelihood_ratio_is_monotone()),
             code="relmodels.compare",
         ),
@@ -145,8 +148,8 @@ def claims() -> list[Claim]:
             second_route=_later_use_needs_increasing,
             correction=lambda: checks.every(_ageing_faster(1), _implications_hold((("af", "ai"),))),
             impact="slip",
-            note="The ratio should be non-decreasing. As printed, the order would imply the reverse "
-            "of the ageing intensity order, against Remark 2.1.",
+            note="The ratio should be non-decreasing. As printed, the order would imply the "
+            "reverse of the ageing intensity order, against Remark 2.1.",
             code="relmodels.compare",
         ),
         claim(
@@ -165,8 +168,8 @@ def claims() -> list[Claim]:
             "An error keeps one sign exactly when the two systems are ordered in that measure, so "
             "one strong order settles the signs of several errors.",
             as_printed=lambda: checks.every(_orders_are_signs(), _implications_hold()),
-            note="Part (iii) lists four ratios and three orders; the ratio of distribution functions "
-            "belongs to the reversed hazard order.",
+            note="Part (iii) lists four ratios and three orders; the ratio of distribution "
+            "functions belongs to the reversed hazard order.",
         ),
         claim(
             "prop-2.3",

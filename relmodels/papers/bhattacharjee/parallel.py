@@ -132,7 +132,10 @@ def _with_twist(values: np.ndarray, law: Any) -> Any:
 def _hazard_error_changes_sign() -> Evidence:
     values = dict.fromkeys(("lambda_1", "lambda_2", "alpha_1", "alpha_2"), 1.0) | {"gamma": -0.5}
     early, late = (FGM.errors().exactly("hazard", 2, values, x) for x in (0.2, 3))
-    detail = f"For two unit exponentials with γ = −0.5 it is {early:.4f} at t = 0.2 and {late:.4f} at t = 3."
+    detail = (
+        f"For two unit exponentials with γ = −0.5 it is {early:.4f} at t = 0.2 and {late:.4f} at t "
+        "= 3."
+    )
     return Evidence(early < 0 < late, "high precision", detail)
 
 

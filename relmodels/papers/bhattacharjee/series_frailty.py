@@ -41,6 +41,7 @@ CROWDER_MEASURES = {
     "hazard": _FACTOR * OWN_HAZARD,
     REVERSED: _FACTOR * OWN_HAZARD / (sp.exp(-_LOG_SF) - 1),
 }
+CROWDER_INTENSITY = _FACTOR * OWN_SLOPE / -_LOG_SF
 CROWDER_ERRORS = {"sf": sp.exp(_LOG_SF + OWN_TOTAL) - 1, "hazard": _FACTOR - 1}
 _CROWDER_REVERSED_RATIO = _FACTOR * (sp.exp(OWN_TOTAL) - 1) / (sp.exp(-_LOG_SF) - 1)
 CROWDER_CORRECTED_ERRORS = {
@@ -59,6 +60,7 @@ FIRST_MEASURES = {
     L: (OWN_SLOPE + delta * _SHARED_SLOPE * SHARED_CAUSE ** (m - 1))
     / (OWN_TOTAL + delta * SHARED_CAUSE**m),
 }
+FIRST_INTENSITY = t * prime(C) / C
 FIRST_ERRORS = {
     "sf": sp.exp(-delta * B) - 1,
     "hazard": -delta * prime(B) / prime(A),
@@ -66,6 +68,7 @@ FIRST_ERRORS = {
 }
 
 FGM_PRINTED_REVERSED = (-prime(A) * phi - prime(phi)) / (1 - phi * sp.exp(A))
+FGM_REVERSED = sp.exp(A) * FGM_PRINTED_REVERSED
 FGM_MEASURES = {
     "sf": sp.exp(A) * phi,
     "hazard": -prime(A) - prime(phi) / phi,
@@ -147,7 +150,7 @@ def _crowder() -> list[Claim]:
             place,
             "The fourth formula gives the Crowder series system's ageing intensity.",
             {L: _FACTOR * OWN_SLOPE / wrong_divisor},
-            {L: _FACTOR * OWN_SLOPE / -_LOG_SF},
+            {L: CROWDER_INTENSITY},
             impact="result",
             note="The denominator is S log S where it should be −log S, which makes the printed "
             "ageing intensity negative.",
@@ -198,7 +201,8 @@ def _first_lu_bhattacharyya() -> list[Claim]:
             "In series its measures follow from C = A − δB, where −A is the components' own "
             "cumulative hazard and B the shared term.",
             FIRST_MEASURES,
-            note="The paper gives each of the last three in two forms. These are the ones that hold.",
+            note="The paper gives each of the last three in two forms. These are the ones that "
+            "hold.",
         ),
         FIRST.formula(
             "lu-bhattacharyya-1-hazard",
@@ -230,8 +234,8 @@ def _first_lu_bhattacharyya() -> list[Claim]:
             "lu-bhattacharyya-1-intensity",
             place,
             "The second form of the ageing intensity is −tC′/C.",
-            {L: -t * prime(C) / C},
-            {L: t * prime(C) / C},
+            {L: -FIRST_INTENSITY},
+            {L: FIRST_INTENSITY},
             impact="slip",
             note="The minus sign should go, since C and C′ are both negative.",
         ),
@@ -288,7 +292,7 @@ def _fgm() -> list[Claim]:
             place,
             "The formula between them gives the FGM series system's reversed hazard.",
             {REVERSED: FGM_PRINTED_REVERSED},
-            {REVERSED: sp.exp(A) * FGM_PRINTED_REVERSED},
+            {REVERSED: FGM_REVERSED},
             impact="result",
             note="The numerator lacks the factor exp(A).",
         ),

@@ -34,7 +34,9 @@ def _density_is_positive(survival: sp.Expr, ranges: checks.Ranges) -> Evidence:
 def _negative_square(survival: sp.Expr, example: dict[sp.Symbol, Any]) -> Evidence:
     low, high = sp.Rational(1, 100), sp.Rational(1, 10)
     corners = ((low, low, 1), (low, high, -1), (high, low, -1), (high, high, 1))
-    mass = sum(sign * survival.subs({**example, x: a, y: b}) for a, b, sign in corners).evalf(30)
+    mass = sp.Add(*(sign * survival.subs({**example, x: a, y: b}) for a, b, sign in corners)).evalf(
+        30
+    )
     where = ", ".join(f"{checks.plain(symbol)} = {value}" for symbol, value in example.items())
     detail = (
         f"At {where}, both would fail between t = 0.01 and 0.1 with probability {float(mass):.3g}."

@@ -6,7 +6,8 @@ from relmodels.papers.kim_oh import dependence, mean_life, model
 PAPER = Paper(
     key="kim-oh",
     authors="Kim and Oh",
-    title="Influences of Dependence Degrees of a Component for the Mean Time to Failure of a System",
+    title="Influences of Dependence Degrees of a Component for the Mean Time to Failure of a "
+    "System",
     items=(
         *(f"eq-2.{i}" for i in range(1, 4)),
         *(f"eq-3.{i}" for i in range(1, 10)),

@@ -183,7 +183,8 @@ def claims() -> list[Claim]:
             place="Sections 4 and 5",
             statement="The mean falls as the common rate rises, whatever the shape.",
             as_printed=_falls_with_common_rate,
-            note="Raising λ₁₂ also weakens each component; kim-oh/fixed-marginals separates the two.",
+            note="Raising λ₁₂ also weakens each component; kim-oh/fixed-marginals separates the "
+            "two.",
         ),
         Claim(
             id="kim-oh/mean-unequal-shapes",
