@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 import tempfile
 import textwrap
 from argparse import Namespace
@@ -18,11 +19,18 @@ def _progress(line: str) -> None:
 
 
 def _print_columns(rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print(
-            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        )
+    """A table whose last column wraps on a terminal. In a pipe each row is one line."""
+    widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+    room = max(shutil.get_terminal_size().columns - sum(widths[:-1]), 30)
+    for *cells, last in rows:
+        lead = "".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=False))
+        lines = textwrap.wrap(last, room) if sys.stdout.isatty() else [last]
+        print(lead + f"\n{' ' * len(lead)}".join(lines))
+
+
+def _progress_on_terminal(line: str) -> None:
+    if sys.stderr.isatty():
+        print(line, file=sys.stderr)
 
 
 def _build(options: Namespace) -> None:
@@ -78,13 +86,13 @@ def _claims(options: Namespace) -> None:
             raise UserError(f"there is no verdict {verdict!r}. {suggestion(verdict, VERDICTS)}")
     with tempfile.TemporaryDirectory() as folder:
         cache = Cache(Path(folder))
-        cache.compute(papers, [], progress=lambda line: None)
+        cache.compute(papers, [], _progress_on_terminal)
         entries = [entry for entry in cache.entries(papers) if entry["verdict"] in verdicts]
     if options.json:
         commit = provenance.source(sources.ROOT).commit
         print(results.document(entries, provenance.version(), commit), end="")
         return
-    columns = ("id", "verdict", "method", "statement")
+    columns = ("id", "verdict", "statement")
     _print_columns([[c.upper() for c in columns], *([e[c] for c in columns] for e in entries)])
 
 

@@ -43,3 +43,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[
 def slug(name: str) -> str:
     """The anchor for a name: ``kim-oh/eq-3.6`` gives ``kim-oh-eq-3-6``."""
     return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")
+
+
+def link_to_pages(text: str) -> str:
+    """Links to notebooks, which work in JupyterLab, as links to the pages that they become."""
+    return re.sub(r"(?<!\\)(\]\([\w./]+)\.ipynb(?=[)#])", r"\1.md", text)

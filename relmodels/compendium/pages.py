@@ -35,7 +35,7 @@ def from_notebook(name: str, notebook: Any) -> Page:
             blocks.append(_code(cell))
             for output in cell.outputs:
                 blocks.append(_output(output, page, f"{name}, cell {number}"))
-    page.myst = "\n\n".join(block for block in blocks if block) + "\n"
+    page.myst = markup.link_to_pages("\n\n".join(filter(None, blocks))) + "\n"
     return page
 
 

@@ -45,6 +45,9 @@ class Runner:
             "PYTHONHASHSEED": "0",
             **(environment or {}),
         }
+        if sources.PACKAGE.parent == sources.ROOT:  # this checkout, even if another is installed
+            paths = [str(sources.ROOT), os.environ.get("PYTHONPATH")]
+            self._environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
         self._processes: list[subprocess.Popen[Any]] = []
         self._lock = threading.Lock()
         self._stopped = False
@@ -77,7 +80,7 @@ class Runner:
             cwd=self._folder.name,
             env=self._environment,
             stderr=subprocess.PIPE,
-            text=True,
+            errors="replace",
         ) as process:
             self._adopt(process)
             last_words = process.communicate()[1].strip().rpartition("\n")[2]
@@ -101,7 +104,7 @@ class Runner:
 
         logging.getLogger("papermill").setLevel(logging.CRITICAL)
         try:
-            return papermill.execute_notebook(
+            executed = papermill.execute_notebook(
                 source,
                 None,
                 parameters=dict(parameters or {}),
@@ -120,6 +123,8 @@ class Runner:
             raise CellError(name, number, error.source, error.ename, error.evalue) from None
         except DeadKernelError:
             raise UserError(f"{name}: the kernel died, perhaps for want of memory") from None
+        executed.metadata.papermill.input_path = f"{name}.ipynb"  # not the whole source again
+        return executed
 
     def _kernel_manager(self) -> type[AsyncKernelManager]:
         runner, folder = self, Path(tempfile.mkdtemp(prefix="", dir=self._folder.name))

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from . import folders, ledger_pages, provenance, results, sources
+from . import folders, ledger_pages, markup, provenance, results, sources
 from .errors import UserError, suggestion
 from .pages import Page
 from .provenance import Source
@@ -63,7 +63,7 @@ def stage(
         "book/claims.json": results.document(entries, provenance.version(), source.commit),
     }
     for name, text in contents.prose.items():
-        texts[f"{name}.md"] = ledger_pages.expand(text, entries, source)
+        texts[f"{name}.md"] = ledger_pages.expand(markup.link_to_pages(text), entries, source)
     for name, page in chapters.items():
         texts[f"notebooks/{name}.md"] = page.myst + _online_links(name, source)
         files[f"notebooks/{name}/{name}.ipynb"] = sources.notebook_path(name).read_bytes()

@@ -134,7 +134,7 @@ def _structure(text: str) -> Any:
 
 def _items(value: Any, *, of_text: bool) -> list[Any]:
     if isinstance(value, list | tuple | range):
-        items = list(value)
+        items: list[Any] = list(value)
     elif value is None or isinstance(value, dict):
         raise Misread("a list")
     elif isinstance(value, str):

@@ -96,7 +96,7 @@ class Project:
     def write(self, name, text):
         (self.root / name).write_text(text, encoding="utf-8")
 
-    def write_notebook(self, prose="As in {cite:t}`kim-oh`, $x^2$.", last_cell="pass"):
+    def write_notebook(self, prose="As in {cite:t}`kim-oh`, [$x^2$](toy.ipynb).", last_cell="pass"):
         cells = [
             new_markdown_cell(f"# A toy\n\n{prose}"),
             new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),

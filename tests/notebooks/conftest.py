@@ -18,7 +18,7 @@ class Result:
     files: dict[str, bytes]
 
     def table(self, name):
-        return pd.read_csv(io.BytesIO(self.files[f"{name}.csv"]), float_precision="round_trip")
+        return pd.read_csv(io.BytesIO(self.files[f"{name}.csv"]))
 
 
 @pytest.fixture(scope="session")

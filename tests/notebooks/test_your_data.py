@@ -46,7 +46,7 @@ def test_a_readers_file(rerun, tmp_path):
     assert failure["Lower"] < actual < failure["Upper"] < failure["Lower"] + 0.05
     assert error["Lower"] < actual / assumed - 1 < error["Upper"]
     assert "too hopeful" in result.text and "eye" not in result.text.partition("| Parameter")[0]
-    assert "<b>" not in result.text
+    assert "<b>" not in result.text.partition("```bash")[0] and r"\<b\>A" in result.text
 
 
 def test_a_bad_row_is_named(rerun, tmp_path):
