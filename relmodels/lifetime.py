@@ -106,6 +106,11 @@ class Lifetime(ABC):
         return ()
 
     @property
+    def _support(self) -> tuple[float, float]:
+        """The earliest and latest possible times."""
+        return 0.0, math.inf
+
+    @property
     def _never_fails(self) -> float:
         """P(T = infinity)."""
         return 0.0
@@ -198,7 +203,8 @@ class Lifetime(ABC):
     def ppf(self, q: ArrayLike) -> Any:
         """The quantile: the time by which the fraction q has failed. NaN outside 0 ≤ q ≤ 1."""
         q = check.real_array("q", q)
-        values = np.where((q >= 0) & (q <= 1), np.where(q > 0, np.inf, 0.0), np.nan)
+        first, last = self._support
+        values = np.where((q >= 0) & (q <= 1), np.where(q > 0, last, first), np.nan)
         inside = (q > 0) & (q < 1 - self._never_fails)
         if inside.any():
             values[inside] = self._time_at(np.log(-np.log1p(-q[inside])))

@@ -1,7 +1,7 @@
 """A joint law and a structure give the lifetime of a system."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -105,9 +105,17 @@ class System(Lifetime):
 
     @cached_property
     def _scale(self) -> float:
-        scales = {kind: kind._scale for kind in self._kinds}
-        typical = np.array([[scales[marginal] for marginal in self.joint._marginals]])
-        return float(self.structure.lifetimes(typical)[0])
+        return self._life_if_each_lasts(lambda kind: kind._scale)
+
+    @cached_property
+    def _support(self) -> tuple[float, float]:
+        first = self._life_if_each_lasts(lambda kind: kind._support[0])
+        return first, self._life_if_each_lasts(lambda kind: kind._support[1])
+
+    def _life_if_each_lasts(self, time: Callable[[Lifetime], float]) -> float:
+        times = {kind: time(kind) for kind in self._kinds}
+        lives = np.array([[times[marginal] for marginal in self.joint._marginals]])
+        return float(self.structure.lifetimes(lives)[0])
 
     @cached_property
     def _kinks(self) -> tuple[float, ...]:

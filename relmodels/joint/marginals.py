@@ -83,12 +83,17 @@ class SciPyLifetime(Lifetime):
         return float(self.distribution.median())
 
     @property
+    def _support(self) -> tuple[float, float]:
+        start, end = self.distribution.support()
+        return float(start), float(end)
+
+    @property
     def _kinks(self) -> tuple[float, ...]:
-        return tuple(float(end) for end in self.distribution.support() if 0 < end < np.inf)
+        return tuple(end for end in self._support if 0 < end < np.inf)
 
     def _curves(self, t: Floats) -> Curves:
         law = self.distribution
-        start, end = law.support()
+        start, end = self._support
         log_sf, log_cdf, log_pdf = (np.array(f(t)) for f in (law.logsf, law.logcdf, law.logpdf))
         log_pdf[np.isnan(log_pdf)] = -np.inf
         resolved = (log_pdf > _LOG_UNRESOLVED) & (t > start) & (t < end)
@@ -101,7 +106,7 @@ class SciPyLifetime(Lifetime):
 
     def _log_tail(self, age: Floats, sign: int, limit: float) -> Floats:
         """The probability between each age and `limit`, both counted from the support's start."""
-        start, log_age = self.distribution.support()[0], np.log(age)
+        start, log_age = self._support[0], np.log(age)
 
         def log_integrand(z: Floats, i: Integers) -> Floats:
             x = log_age[i] + sign * z
