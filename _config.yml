@@ -33,6 +33,7 @@ sphinx:
       - relmodels.compendium.printing
     language: en
     myst_heading_anchors: 3
+    math_numfig: false
     bibtex_bibfiles: [book/references.bib]
     bibtex_default_style: plain
     autodoc_member_order: bysource

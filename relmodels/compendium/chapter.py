@@ -71,9 +71,9 @@ class Chapter:
     def equation(self, expression: Any, lhs: str | None = None) -> None:
         """Show a SymPy expression, or LaTeX, as a displayed equation."""
         if not isinstance(expression, str):
-            import sympy
+            from relmodels.papers import typesetting  # SymPy is slow to import
 
-            expression = sympy.latex(expression)
+            expression = typesetting.latex(expression)
         latex = f"{lhs} = {expression}" if lhs else expression
         _show({"text/markdown": f"$$\n{latex}\n$$"}, markup.directive("math", body=latex))
 
@@ -139,7 +139,7 @@ class Chapter:
         _show(
             {"text/html": _notebook_slider(list(frames.values()), marks, first, alt)},
             markup.directive("div", "slider", "\n\n".join(parts)),
-            _render(name, draw(values[first])) | frames,
+            _render(name, draw(values[first]), crop=False) | frames,
         )
         _show({"text/markdown": _caption(caption)}, "")
 
@@ -202,14 +202,14 @@ def _caption(caption: str) -> str:
     return re.sub(r"^((Table|Figure) \d+[a-z]?\.)(?= )", r"**\1**", line)
 
 
-def _render(name: str, figure: Figure) -> dict[str, bytes]:
-    files = {f"{name}.png": style.png(figure), f"{name}.pdf": style.pdf(figure)}
+def _render(name: str, figure: Figure, *, crop: bool = True) -> dict[str, bytes]:
+    files = {f"{name}.png": style.png(figure, crop=crop), f"{name}.pdf": style.pdf(figure)}
     plt.close(figure)
     return files
 
 
 def _render_frame(figure: Figure) -> bytes:
-    frame = style.png(figure, dpi=150)
+    frame = style.png(figure, dpi=150, crop=False)
     plt.close(figure)
     return frame
 

@@ -1,4 +1,4 @@
-"""The book's Sphinx extension: mathematics without a network, and an anchor for each claim."""
+"""The book's Sphinx extension: offline mathematics, equation numbers, and anchors for claims."""
 
 import json
 from importlib import metadata
@@ -41,8 +41,16 @@ def _label_claims(app: Sphinx, doctree: nodes.document) -> None:
         labels["anonlabels"][name] = (LEDGER_PAGE, section["ids"][0])
 
 
+def _mark_equations(app: Sphinx, doctree: nodes.document) -> None:
+    """Number the book's own equations (E1), (E2), ..., so that (1) always means a paper's."""
+    for equation in doctree.findall(nodes.math_block):
+        if equation.get("number"):
+            equation["number"] = f"E{equation['number']}"
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register with Sphinx."""
     app.connect("config-inited", _serve_mathjax)
     app.connect("doctree-read", _label_claims)
+    app.connect("doctree-read", _mark_equations)
     return {"parallel_read_safe": True}

@@ -30,6 +30,7 @@ _BADGES = {
     "unchecked": "secondary",
 }
 _IMPACTS = {"result": "changes a result", "slip": "a slip of the pen"}
+_LONGEST_ERRATUM = 260  # characters of LaTeX; a longer formula is left to the ledger
 _BLOCK = re.compile(
     r"^```\{(claims|claim-counts|errata|ledger)\}(.*?)^```$", re.MULTILINE | re.DOTALL
 )
@@ -121,12 +122,21 @@ def _errata(entries: Sequence[Entry]) -> str:
 
 
 def _erratum(entry: Entry) -> str:
+    form = entry["computed"] or {}
+    is_short = len(form.get("latex", "")) < _LONGEST_ERRATUM
     parts = [
-        f"**{escape(entry['place'])}** {_badge(entry['verdict'])} {_link(entry)}",
-        escape(entry["note"] or entry["statement"]),
-        _form("Computed", entry["computed"]),
+        markup.directive("rubric", escape(entry["place"])),
+        f"{_badge(entry['verdict'])} {_link(entry)}",
+        *_finding(entry),
+        _form("Computed", entry["computed"]) if is_short else "",
     ]
     return markup.directive("div", "erratum", "\n\n".join(parts))
+
+
+def _finding(entry: Entry) -> list[str]:
+    """The statement and the note. A false statement must not pass for ours."""
+    paper, ours = ("*The paper:* ", "*We find:* ") if _is_error(entry) else ("", "")
+    return [paper + escape(entry["statement"]), entry["note"] and ours + escape(entry["note"])]
 
 
 def _form(title: str, form: dict[str, str] | None) -> str:
@@ -158,10 +168,8 @@ def _claim(entry: Entry, source: Source) -> str:
     parts = [
         f"### {entry['id']}",
         markup.directive("div", "claim-facts", summary),
-        # A false statement must not pass for ours.
-        "**The paper:** " * _is_error(entry) + escape(entry["statement"]),
-        entry["reason"] and f"**Why unchecked:** {escape(entry['reason'])}",
-        entry["note"] and "**We find:** " * _is_error(entry) + escape(entry["note"]),
+        *_finding(entry),
+        entry["reason"] and f"*Why unchecked:* {escape(entry['reason'])}",
     ]
     if evidence := _evidence(entry):
         parts.append(markup.directive("dropdown", "Evidence", evidence))

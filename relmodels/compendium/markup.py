@@ -14,7 +14,7 @@ def fence(opening: str, body: str) -> str:
     """A fenced block that nothing in `body` can close."""
     longest = max((len(run) for run in re.findall(r"`+", body)), default=0)
     ticks = "`" * max(3, longest + 1)
-    return f"{ticks}{opening}\n{body}\n{ticks}"
+    return "\n".join(filter(None, [ticks + opening, body, ticks]))
 
 
 def directive(name: str, /, argument: str = "", body: str = "", **options: str) -> str:
@@ -22,7 +22,7 @@ def directive(name: str, /, argument: str = "", body: str = "", **options: str) 
     lines = [
         f':{key.rstrip("_").replace("_", "-")}: "{_quote(value)}"' for key, value in options.items()
     ]
-    return fence(f"{{{name}}} {argument}".rstrip(), "\n".join([*lines, "", body]))
+    return fence(f"{{{name}}} {argument}".rstrip(), "\n".join([*lines, "", body]).rstrip())
 
 
 def _quote(value: str) -> str:

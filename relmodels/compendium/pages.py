@@ -12,7 +12,7 @@ from .errors import UserError
 
 PAYLOAD = "application/vnd.relmodels+json"
 # A cell that only makes these calls holds no computation worth unfolding.
-_PROSE_CALL = re.compile(r"chapter\.(say|verdicts|downloads|parameters)\(")
+_PROSE_CALL = re.compile(r"chapter\.(say|equation|verdicts|downloads|parameters)\(")
 
 
 @dataclass
@@ -28,13 +28,20 @@ class Page:
 def from_notebook(name: str, notebook: Any) -> Page:
     """The page of an executed notebook. Code is folded unless its cell is tagged `show-input`."""
     page, blocks = Page(), []
+    folded: list[str] = []  # code waits for its output, and is offered beneath it
     for number, cell in numbered_cells(notebook):
         if cell.cell_type == "markdown":
             blocks.append(cell.source)
         elif cell.cell_type == "code":
-            blocks.append(_code(cell))
-            for output in cell.outputs:
-                blocks.append(_output(output, page, f"{name}, cell {number}"))
+            if "show-input" in cell.metadata.get("tags", []):
+                blocks.append(markup.fence("python", cell.source))
+            elif _is_worth_unfolding(cell):
+                folded.append(cell.source)
+            shown = [_output(output, page, f"{name}, cell {number}") for output in cell.outputs]
+            blocks += shown
+            if any(shown) and folded:
+                blocks.append(_fold("\n\n".join(folded)))
+                folded = []
     page.myst = markup.link_to_pages("\n\n".join(filter(None, blocks))) + "\n"
     return page
 
@@ -54,15 +61,14 @@ def without_payloads(notebook: Any) -> Any:
     return notebook
 
 
-def _code(cell: Any) -> str:
-    tags = cell.metadata.get("tags", [])
-    block = markup.fence("python", cell.source)
-    if "show-input" in tags:
-        return block
-    if {"remove-input", "parameters"} & set(tags) or all(
-        _PROSE_CALL.match(ast.unparse(node)) for node in ast.parse(cell.source).body
-    ):
-        return ""
+def _is_worth_unfolding(cell: Any) -> bool:
+    if {"remove-input", "parameters"} & set(cell.metadata.get("tags", [])):
+        return False
+    return not all(_PROSE_CALL.match(ast.unparse(node)) for node in ast.parse(cell.source).body)
+
+
+def _fold(code: str) -> str:
+    block = markup.fence("python", code)
     folded = markup.directive("dropdown", "Code", block, class_container="folded-code")
     return markup.directive("only", "html", folded)
 

@@ -88,7 +88,7 @@ def _fit_to_page(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         latex = block.astext().strip()
         if not block.get("nowrap"):
             tag = "".join(re.findall(r"\\tag\*?\{[^{}]*\}", latex))
-            lines = re.sub(r"\n\s*\n", r"\\\\", latex.replace(tag, ""))
+            lines = _broken(re.sub(r"\n\s*\n", r"\\\\", latex.replace(tag, "")))
             fitted = f"\\fitmath{{{lines}}}"
             if tag:
                 block["nowrap"], fitted = (
@@ -103,12 +103,30 @@ def _fit_to_page(app: Sphinx, doctree: nodes.document, docname: str) -> None:
             table.parent.replace(table, _fitted_table(table, rows))
 
 
+def _maths_width(latex: str) -> float:
+    """Roughly the width of a formula, in characters."""
+    return 1.3 * len(re.sub(r"[\s{}^_]", "", re.sub(r"\\[a-zA-Z]+", "x", latex)))
+
+
+def _broken(latex: str) -> str:
+    """A sum that would have to shrink beyond reading, broken between its terms."""
+    if "\\\\" in latex or "&" in latex or _maths_width(latex) < 2 * _LINE:
+        return latex
+    lines, depth = [""], 0
+    for piece in re.split(r"(?= [+-] )", re.sub(r"\\(begin|end)\{gathered\}", "", latex)):
+        if depth == 0 and lines[-1] and _maths_width(lines[-1] + piece) > 1.3 * _LINE:
+            lines.append("")
+        lines[-1] += piece
+        depth += len(re.findall(r"\{|\\left\b", piece)) - len(re.findall(r"\}|\\right\b", piece))
+    return "&" + "\\\\&\\qquad".join(lines)
+
+
 def _lengths(cell: nodes.Element) -> tuple[float, float]:
     """Roughly the width of a cell's longest word, and of all of it, in characters."""
     text = ""
     for leaf in cell.findall(nodes.Text):
         if isinstance(leaf.parent, nodes.math):
-            text += "x" * round(1.3 * len(re.sub(r"[\s{}^_]", "", re.sub(r"\\\w+", "x", leaf))))
+            text += "x" * round(_maths_width(leaf))
         elif isinstance(leaf.parent, nodes.literal):
             text += re.sub(r"\S+", lambda word: "x" * round(1.25 * len(word[0])), leaf)
         else:

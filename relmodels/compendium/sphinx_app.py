@@ -37,7 +37,7 @@ def build(source: Path, out: Path, builder: str, settings: dict[str, Any]) -> li
     """Build what has changed since the last time, and return the warnings."""
     if builder == "html":  # tables and figures keep the papers' numbers, and get none of Sphinx's
         blank = dict.fromkeys(["figure", "table", "code-block"], "%.0s")
-        settings = {**settings, "numfig_format": blank}
+        settings = {**settings, "numfig_format": blank, "math_eqref_format": "(E{number})"}
     warnings = io.StringIO()
     doctrees = out.with_name(f"{out.name}-doctrees")
     with patch_docutils(None), docutils_namespace():

@@ -54,10 +54,14 @@ def use() -> None:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
 
 
-def png(figure: Figure, *, dpi: int = 200) -> bytes:
-    """The figure as a PNG. A palette of 256 colours makes it a third of the size."""
+def png(figure: Figure, *, dpi: int = 200, crop: bool = True) -> bytes:
+    """The figure as a PNG. A palette of 256 colours makes it a third of the size.
+
+    Cropping to what is drawn keeps every label in, but would make a slider's frames jump.
+    """
     raw, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(raw, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
+    box = "tight" if crop else None
+    figure.savefig(raw, format="png", dpi=dpi, bbox_inches=box, pil_kwargs={"compress_level": 0})
     figure.set_layout_engine("none")  # the layout is slow, and need not be found again for a PDF
     image = Image.open(raw).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
     image.save(packed, format="png", dpi=(dpi, dpi))
@@ -67,5 +71,5 @@ def png(figure: Figure, *, dpi: int = 200) -> bytes:
 def pdf(figure: Figure) -> bytes:
     """The figure as a PDF, with no date in it, so that a repeated run gives the same bytes."""
     file = io.BytesIO()
-    figure.savefig(file, format="pdf", metadata={"CreationDate": None})
+    figure.savefig(file, format="pdf", bbox_inches="tight", metadata={"CreationDate": None})
     return file.getvalue()
