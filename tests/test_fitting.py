@@ -150,6 +150,13 @@ def test_pairs_that_always_fail_together_have_only_a_common_shock():
     assert np.isnan(flat(runaway.standard_errors)).all()
 
 
+def test_rates_that_the_data_cannot_tell_apart_are_not_passed_off_as_a_fit():
+    # If component 1 always outlives component 0, its own shock and the common one look alike.
+    times = np.random.default_rng(1).exponential(size=(100, 2)).cumsum(axis=1)
+    with pytest.warns(UserWarning, match="always fails first"):
+        assert not rm.fit(rm.MarshallOlkin, times).converged
+
+
 def test_a_likelihood_without_a_maximum_is_refused():
     with pytest.raises(ValueError, match="did not converge"):
         rm.fit(rm.Independent, [[10, 10], [20, 30], [30, 20]], [[0, 1], [0, 1], [1, 1]])

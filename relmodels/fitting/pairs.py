@@ -63,7 +63,8 @@ def fit(family: type, times: ArrayLike, observed: ArrayLike | None = None) -> Fi
         `Independent` for two Weibull laws, `MarshallOlkin` with one shape, `Crowder` with offset
         0 (Hougaard's law), or `FGM`.
     times : array_like, shape (n, 2)
-        One row a system, up to a million: when each component failed, or was last seen working.
+        One row a system: when each component failed, or was last seen working. The limit is a
+        million rows, which take about a minute.
         Under Marshall-Olkin, failures at exactly the same time are due to the common shock.
     observed : array_like, shape (n, 2), optional
         True or 1 for a failure, False or 0 for a time that is censored on the right. By default
@@ -95,7 +96,8 @@ def fit(family: type, times: ArrayLike, observed: ArrayLike | None = None) -> Fi
     converged = maximum.converged and held is not None
     failure = (
         f"the fit of {family.__name__} did not converge: these times give its likelihood no "
-        "single maximum, as when failures are very few or the two times of a pair always agree"
+        "single maximum, as when failures are very few, the two times of a pair always agree, or "
+        "the same component always fails first"
     )
     with np.errstate(all="ignore"):
         values, errors = maximum.propagate(likelihood.estimates)
