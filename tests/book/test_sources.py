@@ -22,7 +22,7 @@ def blocks(page, language):
 
 
 def commands(page):
-    lines = "".join(blocks(page, "(?:bash|sh)")).replace("\\\n", " ").splitlines()
+    lines = "".join(blocks(page, "(?:bash|sh|text)")).replace("\\\n", " ").splitlines()
     found = (re.match(r"(?:\.venv/bin/)?relmodels (.*)", line) for line in lines)
     return [shlex.split(match[1], comments=True) for match in found if match]
 
