@@ -52,15 +52,19 @@ def _both_sides(
 
 
 def moment(life: "Lifetime", k: float) -> float:
-    """c^k, less the integral of k t^(k-1) F below the median c, plus that of k t^(k-1) S above."""
+    """c^k, less the integral of k t^(k-1) F below c, plus that of k t^(k-1) S above c.
+
+    Any c with S(c) above a third keeps the subtraction harmless.
+    """
+    centre = float(life._search(np.array([-0.7]), slack=0.7)[0])
     short, long = _both_sides(
         life,
-        life._median,
+        centre,
         lambda x, t: np.log(k) + k * x + log_complement(life._log_sf(t)),
         lambda x, t: np.log(k) + k * x + life._log_sf(t),
         floor=0.0,
     )
-    return float(np.exp(k * np.log(life._median) + np.logaddexp(np.log1p(-np.exp(short)), long)))
+    return float(np.exp(k * np.log(centre) + np.logaddexp(np.log1p(-np.exp(short)), long)))
 
 
 def variance(life: "Lifetime") -> float:

@@ -265,6 +265,9 @@ class Lifetime(ABC):
             return self._curves(t).reconciled()
 
     def _time_at(self, log_cumulative_hazard: Floats) -> Floats:
+        return self._search(log_cumulative_hazard)
+
+    def _search(self, log_cumulative_hazard: Floats, slack: float = 0.0) -> Floats:
         """Solves log H(t) = target in log t, where a Weibull is a straight line."""
 
         def value_and_slope(log_t: Floats) -> tuple[Floats, Floats]:
@@ -275,7 +278,8 @@ class Lifetime(ABC):
         with np.errstate(all="ignore"):
             start = float(np.log(self._scale))
             bounds = (-_integrals.LOG_RANGE, _integrals.LOG_RANGE)
-            return np.exp(invert_increasing(value_and_slope, log_cumulative_hazard, start, bounds))
+            found = invert_increasing(value_and_slope, log_cumulative_hazard, start, bounds, slack)
+            return np.exp(found)
 
     def _measure(
         self,

@@ -28,15 +28,18 @@ _LARGEST_ERROR_SHOWN = 1.5
 
 def assumed_laws(law: rm.JointLaw) -> dict[str, rm.JointLaw]:
     """The independent law under each meaning of independence; one entry if they coincide."""
-    laws = {f"same {x}": law.independent(f"same_{x}") for x in ("rates", "marginals")}
+    laws: dict[str, rm.JointLaw] = {
+        f"same {x}": law.independent(f"same_{x}") for x in ("rates", "marginals")
+    }
     return laws if laws["same rates"] != laws["same marginals"] else {"either": laws["same rates"]}
 
 
-def error_figure(law: rm.JointLaw, structure: Structure, last: float | None = None) -> Figure:
+def error_figure(law: rm.JointLaw, structure: Structure) -> Figure:
     """The five errors over time, with a panel for each meaning of independence."""
     actual, assumptions = structure(law), assumed_laws(law)
-    last = last or actual.ppf(0.99)
-    t = last * np.linspace(0.02, 1, 90) ** 2
+    last = actual.ppf(0.99)
+    jumps = np.outer([kink for kink in actual._kinks if kink < last], [1 - 1e-9, 1 + 1e-9])
+    t = np.sort(np.r_[last * np.linspace(0.02, 1, 70) ** 2, jumps.ravel()])
     figure, axes = plt.subplots(1, len(assumptions), figsize=(7, 3.3), sharey=True, squeeze=False)
     for axis, (kind, assumed) in zip(axes[0], assumptions.items(), strict=True):
         system = structure(assumed)

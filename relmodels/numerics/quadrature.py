@@ -90,10 +90,12 @@ def log_integral_outwards(
     `breaks` are points where it is not smooth. `floor` is the logarithm of a quantity that the
     integral will be added to. An integrand that has not begun to fall at `reach` gives infinity.
     """
-    edges, heights = [0.0], [float(log_integrand(np.zeros(1))[0])]
+    nearby = [z for z in (0.0, 0.25, 0.5, 1.0, 2.0) if z < reach or z == 0]
+    known = dict(zip(nearby, log_integrand(np.array(nearby)).tolist(), strict=True))
+    edges, heights = [0.0], [known[0.0]]
     while edges[-1] < reach:
-        edges.append(min(max(2 * edges[-1], 0.5), reach))
-        heights.append(float(log_integrand(np.array(edges[-1:]))[0]))
+        edges.append(z := min(max(2 * edges[-1], 0.25), reach))
+        heights.append(known[z] if z in known else float(log_integrand(np.array([z]))[0]))
         if heights[-1] <= max(*heights, floor) - margin:
             break
     if len(edges) == 1 or heights[-1] > max(*heights, floor) - MARGIN / 1.5:

@@ -15,8 +15,9 @@ def invert_increasing(
     targets: Floats,
     start: float,
     bounds: tuple[float, float],
+    slack: float = 0.0,
 ) -> Floats:
-    """Where an increasing function meets each target; an infinity where that is out of bounds."""
+    """Where an increasing function is within `slack` of each target; ±∞ if out of bounds."""
     x = np.full(targets.size, float(np.clip(start, *bounds)))
     low, high = np.full_like(x, -np.inf), np.full_like(x, np.inf)
     last_step = np.full_like(x, np.inf)
@@ -31,13 +32,14 @@ def invert_increasing(
         low[open_] = below = np.where(miss < 0, here, low[open_])
         high[open_] = above = np.where(miss < 0, high[open_], here)
 
-        step = np.where(miss == 0, 0.0, -miss / slope)
+        step = -miss / slope
         step = np.where(np.isfinite(step) & np.isfinite(slope), step, -np.sign(miss) * np.inf)
         stride = 4.0 * 2.0 ** min(step_number, 10)
         step = np.clip(step, -stride, stride)
         strays = (here + step < below) | (here + step > above) | (abs(step) > last_step[open_] / 2)
         step = np.where(strays & np.isfinite(above - below), (below + above) / 2 - here, step)
 
+        step = np.where(abs(miss) <= slack, 0.0, step)
         last_step[open_] = abs(step)
         moved = np.clip(here + step, *bounds)
         moved = np.where(above <= bounds[0], -np.inf, np.where(below >= bounds[1], np.inf, moved))

@@ -6,6 +6,8 @@ from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
+from relmodels.papers.typesetting import latex
+
 VERDICTS = ("reproduced", "corrected", "refuted", "new", "unchecked")
 METHODS = ("symbolic", "high precision", "numerical", "simulation")
 
@@ -167,4 +169,4 @@ def _shown(form: Form) -> dict[str, str] | None:
         form = form()
     if form is None:
         return None
-    return {"text": form} if isinstance(form, str) else {"latex": sp.latex(form)}
+    return {"text": form} if isinstance(form, str) else {"latex": latex(form)}

@@ -18,6 +18,9 @@ from relmodels.lifetime import Curves
 from relmodels.numerics.logspace import log_complement, log_failure, log_sum
 from relmodels.systems.logic import WORKS, Structure, Threshold
 
+# Below this logarithm the incomplete beta function is close to underflow, and terms are summed.
+_LOG_SMALLEST_BETA = -550.0
+
 
 @dataclass(frozen=True)
 class Shock:
@@ -55,7 +58,12 @@ class Counting:
         self.values_a_time = max([structure.n, *widths])
 
     def log_sf(self, t: Floats) -> Floats:
-        return self.curves(t, 0.0, with_hazard=False).reconciled().log_sf
+        if self.staggered:
+            return self.curves(t, 0.0, with_hazard=False).reconciled().log_sf
+        log_sf = self.combine(self.own._curves_of_kinds(t, 0.0), False).reconciled().log_sf
+        if self.shock is None:
+            return log_sf
+        return log_sf - np.exp(self.shock.log_rates[0] + self.shock.shapes[0] * np.log(t))
 
     def curves(self, t: Floats, depth: float, with_hazard: bool = True) -> Curves:
         kinds, log_t = self.own._curves_of_kinds(t, depth), np.log(t) - depth
@@ -183,12 +191,25 @@ def _series(parts: Curves) -> Curves:
 
 def _binomial(one: Curves, structure: Threshold) -> Curves:
     n, k = structure.n, structure.k
-    working = np.arange(n + 1)[:, None]
-    log_ways = -np.log(n + 1) - special.betaln(working + 1, n - working + 1)
     # The floor avoids 0 * infinity, and changes no double.
-    log_sf, log_cdf = np.maximum(one.log_sf, -1e300), np.maximum(one.log_cdf, -1e300)
-    terms = log_ways + working * log_sf + (n - working) * log_cdf
-    # The system fails with the next component only if exactly k work.
-    beside_k = log_ways[k:] - log_ways[k] + (working[k:] - k) * (log_sf - log_cdf)
-    works, fails = (np.where(x < -1e299, -np.inf, x) for x in map(log_sum, (terms[k:], terms[:k])))
-    return Curves(works, fails, np.log(k) + one.log_hazard - log_sum(beside_k))
+    log_up, log_down = np.maximum(one.log_sf, -1e300), np.maximum(one.log_cdf, -1e300)
+    exactly_k = _log_ways(n, k) + k * log_up + (n - k) * log_down
+    works, fails = np.log(
+        special.betainc([[k], [n - k + 1]], [[n - k + 1], [k]], np.exp([log_up, log_down]))
+    )
+    # The next failure stops the system only if exactly k components work.
+    critical = exactly_k - works
+    lost = np.minimum(works, fails) < _LOG_SMALLEST_BETA
+    if lost.any():
+        working = np.arange(n + 1)[:, None]
+        log_ways, log_up, log_down = _log_ways(n, working), log_up[lost], log_down[lost]
+        terms = log_ways + working * log_up + (n - working) * log_down
+        for logs, part in ((works, terms[k:]), (fails, terms[:k])):
+            logs[lost] = log_sum(np.where(part < -1e299, -np.inf, part))
+        beside_k = log_ways[k:] - log_ways[k] + (working[k:] - k) * (log_up - log_down)
+        critical[lost] = -log_sum(beside_k)
+    return Curves(works, fails, np.log(k) + one.log_hazard + critical)
+
+
+def _log_ways(n: int, chosen: Integers | int) -> Floats:
+    return -np.log(n + 1) - special.betaln(chosen + 1, n - chosen + 1)

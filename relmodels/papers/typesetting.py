@@ -1,0 +1,58 @@
+"""LaTeX for SymPy expressions, with terms and factors in the order that a person would write."""
+
+import re
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+
+def _by_name(expression: sp.Basic) -> list[tuple[str, int]]:
+    """Puts λ₂ before λ₁₂."""
+    parts = (re.fullmatch(r"(.*?)(\d*)", str(symbol)) for symbol in expression.free_symbols)
+    return sorted((part[1], int(part[2] or 0)) for part in parts if part)
+
+
+def _term_order(term: sp.Expr) -> tuple[Any, ...]:
+    is_negative = term.could_extract_minus_sign()
+    has_s = any(symbol.name == "s" for symbol in term.atoms(sp.Symbol))
+    size = sp.count_ops(-term if is_negative else term)
+    return is_negative, term.is_Number == is_negative, not has_s, size, _by_name(term), str(term)
+
+
+def _factor_order(factor: sp.Expr) -> tuple[Any, ...]:
+    base = factor.as_base_exp()[0]
+    kinds = (
+        factor.is_Number,
+        base.is_Number,
+        isinstance(base, sp.Symbol | sp.Indexed) and str(base) != "t",
+        isinstance(base, sp.gamma),
+        base.is_Add,
+        str(base) == "t",
+        not isinstance(base, sp.Sum | sp.Integral),
+        True,
+    )
+    return kinds.index(True), _by_name(base), str(factor)
+
+
+def _sign_in_front(term: sp.Expr) -> sp.Expr:
+    """x (-a - b) as -x (a + b)."""
+    factors = list(sp.Mul.make_args(term))
+    for i, factor in enumerate(factors[:]):
+        if factor.is_Add and all(part.could_extract_minus_sign() for part in factor.args):
+            factors[i] = -factor
+            factors.append(sp.S.NegativeOne)
+    return sp.Mul(*factors) if len(factors) > len(sp.Mul.make_args(term)) else term
+
+
+class _Printer(LatexPrinter):
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        return sorted(map(_sign_in_front, sp.Add.make_args(expr)), key=_term_order)
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        factors = sorted(sp.Mul.make_args(_sign_in_front(expr)), key=_factor_order)
+        return str(super()._print_Mul(sp.Mul._from_args(factors)))
+
+
+def latex(expression: Any) -> str:
+    return str(_Printer({"order": "none"}).doprint(expression))

@@ -1,0 +1,84 @@
+"""Bhattacharjee, Nanda and Patra's claims: their verdicts, and that the checks can fail."""
+
+import pytest
+
+import relmodels as rm
+from relmodels.papers import bhattacharjee
+from relmodels.papers.bhattacharjee import parallel, series_exponential, series_frailty
+
+VERDICTS = {
+    "reproduced": """
+        measures eq-2.1 eq-2.2 eq-2.3 def-2.1 def-2.2 prop-2.1-ii def-2.3 prop-2.2 def-2.4
+        remark-2.1 remark-2.2 prop-2.3 lemma-3.1 remark-3.1 lemma-3.2 lemma-3.3 lemma-3.4
+        lemma-3.5 eq-3.4 independent-exponential-series eq-3.5 mome-series mome-orders mome-errors
+        mome-error-shapes eq-3.6 gumbel-series eq-3.7 gumbel-orders gumbel-errors
+        gumbel-error-shapes eq-3.8 independent-weibull-series independent-weibull-ageing momw
+        momw-series momw-signs momw-errors momw-intensity-sign lee lee-series lee-errors
+        lee-orders eq-3.9 crowder-special-cases crowder-series crowder-errors lu-bhattacharyya-1
+        lu-bhattacharyya-1-series lu-bhattacharyya-1-hazard-error fgm fgm-series fgm-series-errors
+        fgm-series-signs rats-estimates parallel-survival independent-exponential-parallel
+        independent-exponential-product mome-parallel mome-parallel-error gumbel-parallel
+        gumbel-parallel-error independent-weibull-parallel fgm-parallel
+        fgm-parallel-survival-error fgm-parallel-signs
+    """,
+    "corrected": """
+        independence prop-2.1 def-2.4-vi gumbel-range gumbel-theta gumbel-intensity-trend
+        momw-series-survival momw-intensity-error-repeat crowder-range crowder-intensity
+        crowder-reversed-hazard-error crowder-intensity-error lu-bhattacharyya-1-hazard
+        lu-bhattacharyya-1-reversed-hazard lu-bhattacharyya-1-intensity
+        lu-bhattacharyya-1-survival-error lu-bhattacharyya-1-intensity-error
+        fgm-series-reversed-hazard eq-3.10 eq-3.11 rats-likelihood-ratio mome-shock-count
+        mome-parallel-rates fgm-parallel-reversed-hazard fgm-parallel-intensity
+        fgm-parallel-hazard-error fgm-parallel-reversed-hazard-error
+    """,
+    "refuted": """
+        prop-2.1-converse fgm-parallel-hazard-sign
+    """,
+    "new": """
+        prop-2.2-limits gumbel-reversed-hazard mome-residual-life-error gumbel-residual-life-error
+        lee-residual-life-error lu-bhattacharyya-2-errors signs-with-same-marginals k-out-of-n
+    """,
+    "unchecked": """
+        rats-two-stage
+    """,
+}
+EXPECTED = {name: one for one, names in VERDICTS.items() for name in names.split()}
+
+
+def claim(name):
+    return next(one for one in bhattacharjee.claims() if one.id == f"bhattacharjee/{name}")
+
+
+def test_every_id_and_verdict():
+    found = {one.items[0]: one.run().as_json()["verdict"] for one in bhattacharjee.claims()}
+    assert found == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("formulas", "measure", "name", "verdict"),
+    [
+        (series_exponential.MOME_ERRORS, "hazard", "mome-errors", "refuted"),
+        (series_frailty.CROWDER_MEASURES, "sf", "crowder-series", "refuted"),
+        (parallel.FGM_ERRORS, "hazard", "fgm-parallel-hazard-error", "unchecked"),
+    ],
+)
+def test_a_perturbed_formula_loses_its_verdict(monkeypatch, formulas, measure, name, verdict):
+    monkeypatch.setitem(formulas, measure, formulas[measure] * 1.0001)
+    assert claim(name).run().verdict == verdict != EXPECTED[name]
+
+
+@pytest.mark.parametrize(
+    "name", ["mome-error-shapes", "fgm-series-signs", "lee-residual-life-error"]
+)
+def test_a_perturbed_solver_loses_the_verdict(monkeypatch, name):
+    right = rm.relative_error
+    monkeypatch.setattr(rm, "relative_error", lambda x, y, *rest: right(y, x, *rest))
+    assert claim(name).run().verdict == "unchecked"
+
+
+@pytest.mark.parametrize("name", VERDICTS["refuted"].split())
+def test_a_counterexample_shows_both_signs(name):
+    printed = []
+    exec(claim(name).counterexample, {"rm": rm, "print": lambda *values: printed.extend(values)})
+    low, high = sorted(printed if len(printed) == 2 else printed[0])
+    assert low < 0 <= high
