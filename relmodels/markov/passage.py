@@ -60,6 +60,10 @@ class PassageTime(SolvedLifetime):
         return float(np.exp(np.clip(np.log(self._mean_times[0]) / self._shape, -700, 700)))
 
     @property
+    def _late_is_dear(self) -> bool:
+        return not self._transient.is_small
+
+    @property
     def _onset(self) -> Onset:
         """From the shortest paths to the exit."""
         layer, seen, jumps = {0: 0.0}, {0}, 1

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relmodels import _validation as check
+from relmodels._integrals import LOG_RANGE
 from relmodels._types import Floats
 from relmodels.lifetime import Curves, Lifetime
+from relmodels.numerics.roots import invert_increasing
 
 #: Whole moments up to this order come from linear equations, and others from quadrature.
 HIGHEST_MOMENT = 20
@@ -29,6 +31,27 @@ class SolvedLifetime(Lifetime):
     def mean_residual_life(self, t: ArrayLike) -> Any:
         """m(t) = E[T - t | T > t]."""
         return _known(t, super().mean_residual_life(t))
+
+    @property
+    def _late_is_dear(self) -> bool:
+        """Whether the work grows with t, up to a limit."""
+        return False
+
+    def _time_at(self, log_cumulative_hazard: Floats) -> Floats:
+        if not self._late_is_dear:
+            return super()._time_at(log_cumulative_hazard)
+
+        def value_and_slope(log_t: Floats) -> tuple[Floats, Floats]:
+            curves = self._evaluate(np.exp(log_t))
+            return curves.log_cumulative_hazard, np.exp(curves.log_ageing_intensity(np.exp(log_t)))
+
+        # Newton's method would overshoot, so small steps first find a time that is late enough.
+        with np.errstate(all="ignore"):
+            end = float(np.log(self._scale)) - 6
+            while value_and_slope(np.array([end]))[0][0] <= log_cumulative_hazard.max():
+                end += 0.2
+            bounds = (-LOG_RANGE, end)
+            return np.exp(invert_increasing(value_and_slope, log_cumulative_hazard, end, bounds))
 
     def _measure(
         self,

@@ -35,6 +35,11 @@ def log_product(left: Floats, right: Floats) -> Floats:
     if lost.any():
         paths = np.isfinite(left).astype(np.float32) @ np.isfinite(right).astype(np.float32)
         rows, columns = np.nonzero(lost & (paths > 0))
+        if len(right) > 24 and rows.size * len(right) > 40 * product.size:
+            # Neighbouring states have entries of like size, so each half underflows less.
+            half = len(right) // 2
+            first = log_product(left[:, :half], right[:half])
+            return np.logaddexp(first, log_product(left[:, half:], right[half:]))
         by_column, step = np.ascontiguousarray(right.T), _BLOCK // len(right)
         for at in range(0, rows.size, step):
             i, j = rows[at : at + step], columns[at : at + step]

@@ -176,6 +176,7 @@ def test_a_large_chain_by_uniformisation():
     assert life.hazard(t) == close(law.pdf(t) / law.sf(t), 1e-10)
     assert life.mean_residual_life(250) == close(250, 1e-10)
     assert chain.probabilities(t)[700] == close(stats.poisson.pmf(700, 2 * t), 1e-10)
+    assert life.ppf([1e-20, 0.99]) == close(law.ppf([1e-20, 0.99]), 1e-9)
     assert life.sf(5000) == 0
     for measure in (life.hazard, life.cumulative_hazard, life.mean_residual_life):
         with pytest.raises(ValueError, match="too far into a tail"):

@@ -248,6 +248,20 @@ def test_the_general_solver_agrees_with_the_chain_in_both_tails(policy, rarity):
     assert nearly.discretisation_error(t[4]) > 0 == erlang.discretisation_error(t[4])
 
 
+def test_residual_lives_at_times_out_of_order():
+    erlang, nearly = (
+        Lattice((4, 6), (4.9, 2.3), 0, stats.gamma(shape, scale=3)).lifetime()
+        for shape in (5, 5 + 1e-12)
+    )
+    t = [31, 17, 0.5, 3]
+    assert nearly.mean_residual_life(t) == close(erlang.mean_residual_life(t), 1e-7)
+
+
+def test_quantiles_of_a_lattice_too_large_for_the_renewal_solver():
+    life = Lattice((70, 70), (1, 1), 0.5, stats.expon()).lifetime()
+    assert np.mean(life.rvs(1000, random_state=1) < life.ppf(0.3)) == pytest.approx(0.3, abs=0.05)
+
+
 @pytest.mark.parametrize("rarity", [1, 1e-4])
 def test_too_many_states_for_squaring(rarity):
     """By uniformisation where that reaches, and from the renewal equation beyond."""

@@ -43,6 +43,8 @@ def test_availability_solves_the_differential_equations(model):
 
 @given(models, st.floats(0.01, 5))
 def test_repair_helps_and_availability_is_highest(model, t):
+    # Repair can harm a system in which a unit is safer alone.
+    model = replace(model, loaded_rates=np.add(model.rates, model.loaded_rates))
     bare, repaired = model.lifetime().sf(t), model.lifetime(repair=True).sf(t)
     assert bare <= repaired * (1 + 1e-12) <= model.availability(t) * (1 + 2e-12)
 

@@ -22,8 +22,9 @@ from relmodels.numerics.logspace import log_sum
 
 #: The absolute errors allowed in sf and cdf.
 ERLANG_TOLERANCE, GENERAL_TOLERANCE = 1e-9, 1e-6
-# Systems that outlive this many shocks are drawn from the distribution, not simulated.
-_MOST_SIMULATED_SHOCKS = 2000
+# Systems that outlive this many shocks on average are drawn from the distribution, not simulated.
+# The second limit is for lattices too large to have one.
+_FEW_SHOCKS, _MANY_SHOCKS = 2000, 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,6 +113,15 @@ class Repaired(LatticeLifetime):
     def _fits_renewal(self) -> bool:
         return max(self._grid.steps) < renewal.MOST_LEVELS
 
+    @property
+    def _late_is_dear(self) -> bool:
+        return not self._fits_renewal
+
+    @property
+    def _scale(self) -> float:
+        # A large lattice's mean can lie beyond the times that its solver reaches.
+        return self.mean() if self._fits_renewal else unrepaired.mean_and_variance(self._grid)[0]
+
     @cached_property
     def _renewal(self) -> renewal.Renewal:
         if not self._fits_renewal:
@@ -183,6 +193,6 @@ class Repaired(LatticeLifetime):
 
     def _sample(self, count: int, rng: np.random.Generator) -> Floats:
         shocks = self.mean() * self._grid.pace
-        if shocks > _MOST_SIMULATED_SHOCKS * (1 if self._fits_renewal else 10):
+        if shocks > (_FEW_SHOCKS if self._fits_renewal else _MANY_SHOCKS):
             return super()._sample(count, rng)
         return simulate(self._grid, self._laws, self._restart, count, rng)

@@ -121,7 +121,7 @@ class Renewal:
                 continue
             sf, _, _, lived, ahead = octave.solution.at(t[here])
             if sf.min() < 0.1:
-                ahead += self._area_beyond(octave, 1e-9 * ahead[-1] / mean)
+                ahead += self._area_beyond(octave, 1e-9 * ahead.min() / mean)
             found = np.where(sf < 0.1, ahead, mean - lived) / sf
             unknown = np.isnan(lives[here]) & (sf < 0.1) | (sf < 1e10 * _SMALLEST_SF)
             lives[here] = np.where(unknown, np.nan, found)

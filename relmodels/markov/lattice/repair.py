@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from relmodels import _validation as check
 from relmodels._types import Floats, Seed, Size
+from relmodels.joint.marginals import describe_distribution
 from relmodels.markov.poisson import last_count, log_poisson
 
 _DEGREE = 32
@@ -65,19 +66,18 @@ def checked_repairs(repair: Any) -> tuple[Any, ...]:
             check.refuse(f"repair[{unit}]", law, allowed)
         with np.errstate(all="ignore"):
             shortest = law.support()[0]
-        if np.ndim(shortest) or not 0 <= shortest < np.inf:
+        if np.ndim(shortest):
+            raise ValueError(f"repair[{unit}] must be one distribution; its parameters are arrays")
+        if not 0 <= shortest < np.inf:
             raise ValueError(
-                f"repair[{unit}] must be one distribution with valid parameters and no negative "
-                f"times; got {law_repr(law)}"
+                f"repair[{unit}] must have valid parameters and no negative times; "
+                f"got {law_repr(law)}"
             )
     return laws
 
 
 def law_repr(law: Any) -> str:
-    if isinstance(law, Deterministic):
-        return repr(law)
-    arguments = [*map(str, law.args), *(f"{name}={value}" for name, value in law.kwds.items())]
-    return f"stats.{law.dist.name}({', '.join(arguments)})"
+    return repr(law) if isinstance(law, Deterministic) else describe_distribution(law)
 
 
 def erlang_phases(law: Any) -> int | None:

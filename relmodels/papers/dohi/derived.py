@@ -135,6 +135,7 @@ def theorem_3_1(corrected: bool) -> sp.Expr:
 def transform(model: Lattice, at: Any, arithmetic: Any = mpmath.mp) -> Any:
     """P₀ at a complex point, for gamma or fixed repair times, in `mpmath.mp` or `mpmath.fp`."""
 
+    @cache
     def tilted(unit: int, power: int, z: Any) -> Any:
         law = (model.repair or ())[unit]
         if isinstance(law, Deterministic):

@@ -116,8 +116,8 @@ def claims() -> list[Claim]:
             correction=lambda: absorbing(printed.EQ_16_TO_18_CORRECTED),
             impact="result",
             note="The equations also drop μ₁ and μ₂, which lead out of working states. They are "
-            "right for a system that is never repaired, which Section 3.5 may intend. For the "
-            "system of Section 3.2 they understate the reliability.",
+            "right for a system that is never repaired, which Section 3.5 may intend. With "
+            "repair, use the corrected form: in the paper's example it gives a longer life.",
         ),
         Claim(
             id="temraz/eq-19",

@@ -1,0 +1,105 @@
+"""The chapters on repairable systems, rerun with other parameters."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+
+def test_dohi(rerun):
+    result = rerun(
+        "dohi", rates=[2, 0.5], common_rate=0.25, mean_repair_times=[0.5, 4], max_levels=6
+    )
+
+    # The 3×3 chain, written out: state i + 3j.
+    rates = np.zeros((9, 9))
+    for state in (0, 1, 3, 4):
+        rates[state, [state + 1, state + 3, state + 4]] = 2, 0.5, 0.25
+    rates[[2, 5], [5, 8]], rates[[2, 5], [0, 3]] = 0.75, 2
+    rates[[6, 7], [7, 8]], rates[[6, 7], [0, 1]] = 2.25, 0.25
+    mean = np.linalg.solve((np.diag(rates.sum(axis=1)) - rates)[:8, :8], np.ones(8))[0]
+    theorem = result.table("theorem-3.1").set_index("Quantity")
+    assert theorem.loc["Mean", ["Corrected", "Solver"]].tolist() == pytest.approx([mean, mean])
+    assert theorem.loc["Total probability", "As printed"] > 1.01
+    assert f"where it is {mean:.4g}" in result.text
+
+    growth = result.table("growth").set_index("n")
+    assert growth.index.tolist() == [2, 3, 4, 5, 6]
+    later_of_two = integrate.quad(lambda t: 1 - stats.gamma.cdf(2 * t, 5) ** 2, 0, 50)[0]
+    assert growth.loc[6, ["Mean", "Mean, as printed"]].tolist() == pytest.approx([later_of_two] * 2)
+    assert growth.loc[2, ["Variance", "Variance, as printed"]].tolist() == [1.25 / 4, -0.5 / 4]
+    corollaries = result.table("corollaries").set_index("Equation")
+    assert corollaries.loc["(64)", "As printed"] == pytest.approx(3.4375 / 4)
+    assert {f"figure-{number}.png" for number in range(1, 5)} <= set(result.files)
+
+
+def test_temraz_where_its_closed_forms_are_zero_over_zero(rerun):
+    result = rerun(
+        "temraz",
+        rates=[1, 1],
+        common_rate=0.5,
+        loaded_rates=[2, 2],
+        repair_rates=[3, 3],
+        common_repair_rate=0,
+        down_repair_rates=[4, 4],
+        shape=2,
+    )
+    # Like units lump into none, one and two down, in the ratios 20 : 50/3 : 155/24.
+    weights = np.array([20, 50 / 3, 155 / 24])
+    steady = result.table("steady-state")
+    for column in ("(11) to (14)", "SymPy", "Solver"):
+        assert steady[column].iloc[[0, 3]].tolist() == pytest.approx(weights[::2] / weights.sum())
+
+    mean = math.gamma(1.5) / math.sqrt(2.5) * (1 + 2 / 5)
+    decays, vectors = np.linalg.eig([[2.5, -2], [-3, 5.5]])
+    kept = math.gamma(1.5) * (vectors * decays**-0.5 @ np.linalg.inv(vectors))[0].sum()
+    assert result.table("lifetimes")["Mean"].tolist() == pytest.approx([mean, kept])
+    assert f"(21) gives a mean of {mean:.6f}" in result.text
+    assert "the paper prints" not in result.text.lower()
+    assert {f"figure-{number}.png" for number in range(1, 7)} <= set(result.files)
+
+
+def test_lattice_with_repair(rerun):
+    result = rerun(
+        "lattice_with_repair",
+        levels=[2, 2],
+        rates=[1, 2],
+        common_rate=0.5,
+        mean_repair_times=[0.3, 0.6],
+        repair_law="gamma",
+        repair_variation=0.8,
+        policy="restart",
+        max_levels=9,
+    )
+
+    def mean(transform):
+        """With two levels a cycle ends in failure unless a repair beats the next shock."""
+        mended = np.array([transform(2.5, 0.3), transform(1.5, 0.6)])
+        chances = np.array([1, 2]) / 3.5
+        return (1 / 3.5 + chances @ ((1 - mended) / [2.5, 1.5])) / (1 - chances @ mended)
+
+    gamma = mean(lambda r, m: (1 + r * m * 0.64) ** (-1 / 0.64))
+    assert result.table("summary")["Mean"].tolist() == pytest.approx([gamma, mean(lambda *_: 0)])
+    laws = result.table("repair-laws").set_index("Repair time")["Restart"]
+    assert laws["Fixed"] == pytest.approx(mean(lambda r, m: math.exp(-r * m)))
+    assert laws["Exponential"] == pytest.approx(mean(lambda r, m: 1 / (1 + r * m)))
+    growth = result.table("growth").set_index("n")
+    assert growth.index[-1] == 9
+    assert growth.loc[2, "Mean, continue"] == pytest.approx(gamma)
+    assert "under *restart*, the mean grows" in result.text
+    worst = result.table("inversion").set_index("Method")["At worst"]
+    assert worst["This solver"] < 1e-5 < 0.1 < worst.drop("This solver").min()
+
+
+@pytest.mark.parametrize(
+    ("notebook", "name", "value"),
+    [
+        ("dohi", "mean_repair_times", [1, 0]),
+        ("temraz", "common_repair_rate", -1),
+        ("lattice_with_repair", "repair_law", "normal"),
+    ],
+)
+def test_a_bad_value_is_named(rerun, notebook, name, value):
+    with pytest.raises(ValueError, match=name):
+        rerun(notebook, **{name: value})
