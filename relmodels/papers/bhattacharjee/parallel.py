@@ -151,7 +151,7 @@ def _fgm() -> list[Claim]:
         FGM.formula(
             "fgm-parallel-reversed-hazard",
             place,
-            "The third formula gives the FGM parallel system's reversed hazard.",
+            "The FGM parallel system's reversed hazard is −(A′φ + φ′) / (1 − φ exp(A)).",
             {REVERSED: FGM_PRINTED_REVERSED},
             {REVERSED: _DENSITY / (1 - _SURVIVAL)},
             impact="slip",
@@ -160,7 +160,7 @@ def _fgm() -> list[Claim]:
         FGM.formula(
             "fgm-parallel-intensity",
             place,
-            "The fourth formula gives the FGM parallel system's ageing intensity.",
+            "The FGM parallel system's ageing intensity is t(A′φ + φ′) / (φ(A + log φ)).",
             {L: FGM_MEASURES[L]},
             {L: -t * _DENSITY / (_SURVIVAL * sp.log(_SURVIVAL))},
             impact="slip",
@@ -169,13 +169,15 @@ def _fgm() -> list[Claim]:
         FGM.errors().formula(
             "fgm-parallel-survival-error",
             place,
-            "The first error formula gives the FGM parallel system's error in survival.",
+            "The FGM parallel system's error in survival is proportional to γ, with a sign that "
+            "alternates with the number of components.",
             {"sf": FGM_ERRORS["sf"]},
         ),
         FGM.errors().formula(
             "fgm-parallel-hazard-error",
             place,
-            "The second error formula gives the FGM parallel system's error in hazard.",
+            "The FGM parallel system's error in hazard is a fraction with numerator θ′ + A′θ(1 − "
+            "θ).",
             {"hazard": (prime(theta) + prime(A) * theta * (1 - theta)) / _HAZARD_DIVISOR},
             {"hazard": FGM_ERRORS["hazard"]},
             impact="result",
@@ -185,7 +187,8 @@ def _fgm() -> list[Claim]:
         FGM.errors().formula(
             "fgm-parallel-reversed-hazard-error",
             place,
-            "The third error formula gives the FGM parallel system's error in reversed hazard.",
+            "The FGM parallel system's error in reversed hazard is a fraction with numerator θ − "
+            "A′.",
             {REVERSED: (theta - prime(A)) / _REVERSED_DIVISOR},
             {REVERSED: FGM_ERRORS[REVERSED]},
             impact="slip",

@@ -148,7 +148,7 @@ def _crowder() -> list[Claim]:
         CROWDER.formula(
             "crowder-intensity",
             place,
-            "The fourth formula gives the Crowder series system's ageing intensity.",
+            "The Crowder series system's ageing intensity is t h(t) divided by S log S.",
             {L: _FACTOR * OWN_SLOPE / wrong_divisor},
             {L: CROWDER_INTENSITY},
             impact="result",
@@ -164,7 +164,8 @@ def _crowder() -> list[Claim]:
         CROWDER.errors().formula(
             "crowder-reversed-hazard-error",
             place,
-            "The third formula gives Crowder's error in reversed hazard.",
+            "Crowder's error in reversed hazard is the ratio of the dependent and independent "
+            "reversed hazards.",
             {REVERSED: _CROWDER_REVERSED_RATIO},
             {REVERSED: CROWDER_CORRECTED_ERRORS[REVERSED]},
             impact="slip",
@@ -173,7 +174,7 @@ def _crowder() -> list[Claim]:
         CROWDER.errors().formula(
             "crowder-intensity-error",
             place,
-            "The fourth formula gives Crowder's error in ageing intensity.",
+            "Crowder's error in ageing intensity follows from the printed ageing intensity.",
             {L: _FACTOR * OWN_TOTAL / wrong_divisor - 1},
             {L: CROWDER_CORRECTED_ERRORS[L]},
             impact="result",
@@ -207,7 +208,7 @@ def _first_lu_bhattacharyya() -> list[Claim]:
         FIRST.formula(
             "lu-bhattacharyya-1-hazard",
             place,
-            "The first form of the hazard writes out −C′.",
+            "In Lu and Bhattacharyya's first law, the hazard written out as two sums equals −C′.",
             {"hazard": OWN_SLOPE + delta / t * _SHARED_SLOPE * SHARED_CAUSE**m},
             {"hazard": OWN_HAZARD + delta / t * _SHARED_SLOPE * SHARED_CAUSE ** (m - 1)},
             impact="slip",
@@ -223,7 +224,8 @@ def _first_lu_bhattacharyya() -> list[Claim]:
         ).formula(
             "lu-bhattacharyya-1-reversed-hazard",
             place,
-            "The first form of the reversed hazard writes out C′ / (1 − exp(−C)).",
+            "In Lu and Bhattacharyya's first law, the reversed hazard written out in sums equals "
+            "C′ / (1 − exp(−C)).",
             {REVERSED: gamma * OWN_TOTAL ** (gamma - 1) * OWN_HAZARD / (sp.exp(OWN_TOTAL) - 1)},
             {REVERSED: FIRST_MEASURES[REVERSED]},
             impact="slip",
@@ -233,7 +235,7 @@ def _first_lu_bhattacharyya() -> list[Claim]:
         FIRST.formula(
             "lu-bhattacharyya-1-intensity",
             place,
-            "The second form of the ageing intensity is −tC′/C.",
+            "In Lu and Bhattacharyya's first law the ageing intensity is −tC′/C.",
             {L: -FIRST_INTENSITY},
             {L: FIRST_INTENSITY},
             impact="slip",
@@ -242,7 +244,7 @@ def _first_lu_bhattacharyya() -> list[Claim]:
         FIRST.errors().formula(
             "lu-bhattacharyya-1-survival-error",
             place,
-            "The first formula gives Lu and Bhattacharyya's error in survival.",
+            "In Lu and Bhattacharyya's first law the error in survival is δ exp(B) − 1.",
             {"sf": delta * sp.exp(B) - 1},
             {"sf": FIRST_ERRORS["sf"]},
             impact="result",
@@ -251,13 +253,14 @@ def _first_lu_bhattacharyya() -> list[Claim]:
         FIRST.errors().formula(
             "lu-bhattacharyya-1-hazard-error",
             place,
-            "The second formula gives Lu and Bhattacharyya's error in hazard.",
+            "In Lu and Bhattacharyya's first law the error in hazard is −δB′/A′.",
             {"hazard": FIRST_ERRORS["hazard"]},
         ),
         FIRST.errors().formula(
             "lu-bhattacharyya-1-intensity-error",
             place,
-            "The third formula gives Lu and Bhattacharyya's error in ageing intensity.",
+            "In Lu and Bhattacharyya's first law the error in ageing intensity is δ(B′/A′ + B/A − "
+            "2) / (1 − δB/A).",
             {L: delta * (prime(B) / prime(A) + B / A - 2) / (1 - delta * B / A)},
             {L: FIRST_ERRORS[L]},
             impact="result",
@@ -290,7 +293,7 @@ def _fgm() -> list[Claim]:
         FGM.formula(
             "fgm-series-reversed-hazard",
             place,
-            "The formula between them gives the FGM series system's reversed hazard.",
+            "The FGM series system's reversed hazard is −(A′φ + φ′) / (1 − φ exp(A)).",
             {REVERSED: FGM_PRINTED_REVERSED},
             {REVERSED: FGM_REVERSED},
             impact="result",

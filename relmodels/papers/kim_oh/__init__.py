@@ -18,4 +18,5 @@ PAPER = Paper(
 
 
 def claims() -> list[Claim]:
-    return [*model.claims(), *mean_life.claims(), *dependence.claims()]
+    mean, *numerical_results = mean_life.claims()
+    return [*model.claims(), mean, *dependence.claims(), *numerical_results]

@@ -99,7 +99,8 @@ def claims() -> list[Claim]:
         Claim(
             id="kim-oh/marginal-variances",
             place="Section 3, after (3.9)",
-            statement="The two displayed formulas give the components' variances.",
+            statement="A component's variance is the square of a difference of two gamma "
+            "functions, times a power of its total rate.",
             printed=equation(r"\sigma_1^2", f.PRINTED_VARIANCE),
             computed=equation(r"\sigma_1^2", f.VARIANCE),
             as_printed=lambda: checks.identical(f.PRINTED_VARIANCE, _derived_variance(), f.EQUAL),
