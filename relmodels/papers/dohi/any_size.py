@@ -128,7 +128,8 @@ def claims() -> list[Claim]:
             second_route=lambda: fails(against_solver(variance, "var")),
             correction=lambda: _moment(printed.EQ_63_CORRECTED.xreplace({MEAN: printed.EQ_62}), 1),
             impact="result",
-            note="The sum is half the second moment, which makes the variance negative. Double it.",
+            note="The sum is half the second moment, which makes the variance negative. Double "
+            "it: our form is the doubled sum, simplified.",
         ),
         Claim(
             id="dohi/eq-64",

@@ -132,7 +132,9 @@ COR_4_2 = EQ_61 / (2 * a)
 MEAN = sp.Symbol("E[T]")
 EQ_62 = _over_paths(_two(2) * (2 * n - k - 2) + _two(3) * k) / l1
 EQ_63 = _second_moment(2 * n - k - 2, 0, 2) - MEAN**2
-EQ_63_CORRECTED = _second_moment(2 * n - k - 2, 1, 3) - MEAN**2
+EQ_63_CORRECTED = (
+    _over_paths(_two(1) * ((2 * n + k - 2) ** 2 + 2 * n + 3 * k - 2)) / l1**2 - MEAN**2
+)
 EQ_64 = _over_paths(_two(1) * (2 * n - k - 3) + _two(2) * k) / l1
 EQ_64_CORRECTED = _over_paths(_two(2) * (2 * n - k - 3) + _two(3) * k) / l1
 EQ_65 = _second_moment(2 * n - k - 3, 1, 3) - MEAN**2

@@ -39,10 +39,10 @@ def _density() -> Evidence:
 def _properties() -> Evidence:
     marginal = _joint_survival(x1).subs(x2, 0)
     density = -marginal.diff(x1)
+    # The diagonal beyond x has this probability, which is above 0: the law is singular.
+    tied_later = l0 / (l0 + l1 + l2) * sp.exp(-(l0 + l1 + l2) * x**alpha)
     return every(
-        identical(
-            printed.DENSITY_TIED / printed.weibull(x, l0 + l1 + l2), l0 / (l0 + l1 + l2), _PAIR
-        ),
+        identical(printed.DENSITY_TIED, -tied_later.diff(x), _PAIR),
         identical(density, printed.weibull(x1, l0 + l1), _PAIR),
         # These two slopes give the shapes of the hazard and of the density.
         identical(sp.log(density / marginal).diff(x1) * x1, alpha - 1, _PAIR),

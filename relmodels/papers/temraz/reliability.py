@@ -117,7 +117,8 @@ def claims() -> list[Claim]:
             impact="result",
             note="The equations also drop μ₁ and μ₂, which lead out of working states. They are "
             "right for a system that is never repaired, which Section 3.5 may intend. With "
-            "repair, use the corrected form: in the paper's example it gives a longer life.",
+            "repair, use (1) to (3) without their terms in P[1, 1], which in the paper's example "
+            "gives a longer life.",
         ),
         Claim(
             id="temraz/eq-19",
