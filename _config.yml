@@ -44,7 +44,10 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_rtype: false
     mathjax3_config:
-      options: {enableMenu: false}
+      options:
+        enableMenu: false
+        # book.js typesets a fold when it is opened. The ledger has hundreds.
+        skipHtmlTags: {"[+]": [details]}
       svg: {fontCache: global}
     templates_path: [book/_templates]
     html_static_path: [book/_static]

@@ -72,6 +72,16 @@
     apply();
   }
 
+  // Mathematics in a fold waits until the fold is opened. The event does not bubble.
+  function typesetFold({ target }) {
+    const startup = window.MathJax?.startup;
+    const waiting = () => [...target.querySelectorAll(".math:not(:has(mjx-container))")];
+    if (target.open && startup?.promise && waiting().length) {
+      startup.promise = startup.promise.then(() => MathJax.typesetPromise(waiting()));
+    }
+  }
+  document.addEventListener("toggle", typesetFold, true);
+
   // Whoever follows a link to a claim has come for its evidence.
   function openEvidence() {
     const details = document.querySelector(":target")?.closest(".claim")?.querySelector("details");

@@ -26,11 +26,15 @@ DESKTOP = {"viewport": {"width": 1280, "height": 900}}
 PARTS = [["kim_oh"], ["bhattacharjee_orders", "bhattacharjee_series", "bhattacharjee_parallel"]]
 PARTS += [["dohi"], ["temraz"]]
 FAULTS = r"""async () => {
-  await window.MathJax?.startup?.promise;
   const all = (selector) => [...document.querySelectorAll(selector)];
+  const open = (details) => new Promise((done) => {
+    details.ontoggle = done;
+    details.open = true;
+  });
+  await Promise.all(all("main details:not([open])").map(open));
+  await window.MathJax?.startup?.promise;
   const prose = document.querySelector("main").cloneNode(true);
   prose.querySelectorAll("pre, code, .math, script").forEach((element) => element.remove());
-  all("main details").forEach((details) => (details.open = true));
   const raw = /(\$|\\[a-z]{2,}|\{\{|:::|\s\*\*\w|np\.float64|\bnan\b).{0,30}/g;
   const root = document.documentElement;
   return [
@@ -181,6 +185,7 @@ def test_the_ledger_is_filtered_and_a_citation_is_copied(visit, served):
     corrected = sum(entry["verdict"] == "corrected" for entry in entries)
     expect(page.locator("section.claim:visible")).to_have_count(corrected)
     claim = page.locator("#kim-oh-eq-3-6")
+    expect(claim.locator("details[open] mjx-container").first).to_be_visible(timeout=30_000)
     claim.locator("summary", has_text="Cite").click()
     claim.locator(".cite button").last.click()
     copied = parse_string(page.evaluate("navigator.clipboard.readText()"), "bibtex")
