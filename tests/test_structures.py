@@ -56,6 +56,13 @@ def test_parameters_at_the_ends_of_their_ranges(law, k):
     assert_matches_oracle(rm.k_out_of_n(law, k), law, threshold_paths(3, k), (1e-9, 0.6, 40.0))
 
 
+def test_the_most_negative_fgm_law_in_the_far_tail():
+    """Survival tends to exp(-4t) in series and to exp(-t) in parallel."""
+    law = rm.FGM([1, 2], 1, -1)
+    assert rm.series(law).hazard([720, 1e4, 1e15]) == pytest.approx(4, rel=1e-9)
+    assert rm.parallel(law).hazard([720, 1e4, 1e15]) == pytest.approx(1, rel=1e-9)
+
+
 def test_a_shock_to_all_on_one_clock_under_a_bridge():
     law = rm.MarshallOlkin([1, 2, 3, 4, 5], {tuple(range(5)): 0.2}, 1.7)
     assert_matches_oracle(rm.coherent(law, BRIDGE), law, BRIDGE)

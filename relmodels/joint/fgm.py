@@ -46,7 +46,12 @@ class FGM(Family):
     @staticmethod
     def _formula(xp: Arithmetic, over: Subsets, t: Any, rates: Any, shapes: Any, gamma: Any) -> Any:
         own = rates * xp.power(t, shapes)
-        return over.sum(own) - xp.log1p(over.fold(operator.mul, -xp.expm1(-own)) * gamma)
+        all_fail = over.fold(operator.mul, -xp.expm1(-own))
+        if gamma == -1:
+            # 1 - all_fail would cancel past any precision in the far tail, so it is built up.
+            any_works = over.fold(lambda a, b: a + b - a * b, xp.exp(-own))
+            return over.sum(own) + xp.log1p(all_fail * xp.power(any_works, -1))
+        return over.sum(own) - xp.log1p(all_fail * gamma)
 
     @property
     def _is_independent(self) -> bool:

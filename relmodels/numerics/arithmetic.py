@@ -18,6 +18,9 @@ class Arithmetic:
         return np.array(values, dtype=object)
 
     def exp(self, x: Any) -> Any:
+        if isinstance(x, Dual):
+            value = self.exp(x.value)
+            return Dual(value, x.slope * value)
         return np.exp(x)
 
     def expm1(self, x: Any) -> Any:

@@ -47,6 +47,8 @@ def _sign_in_front(term: sp.Expr) -> sp.Expr:
 
 class _Printer(LatexPrinter):
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        if len(expr.free_symbols) == 1 and len(expr.args) > 2 and expr.is_polynomial():
+            return list(expr.as_ordered_terms())
         return sorted(map(_sign_in_front, sp.Add.make_args(expr)), key=_term_order)
 
     def _print_Mul(self, expr: sp.Expr) -> str:

@@ -78,6 +78,7 @@ def test_finding_a_claim():
     ("expression", "expected"),
     [
         (sp.exp((-x - y) * sp.Symbol("t")), r"e^{- \left(x + y\right) t}"),
+        (3 + 2 * x + x**3 - 5 * x**2, "x^{3} - 5 x^{2} + 2 x + 3"),
         (sp.exp(-x) - 1, "e^{- x} - 1"),
         (1 + x * (-y - 2), r"1 - x \left(2 + y\right)"),
         (-x / (-y - 2), r"- \frac{x}{- y - 2}"),
