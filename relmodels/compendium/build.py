@@ -50,7 +50,7 @@ def _typeset(
 ) -> Path:
     needs_ledger = any(map(ledger_pages.needs_ledger, contents.prose.values()))
     papers = list(citations.papers()) if needs_ledger else []
-    cache = Cache(work / "results")
+    cache = Cache(work / "results", pdf_figures=builder == "latex")
     cache.compute(papers, contents.notebooks, progress)
     entries = cache.entries(papers)
     files = staging.stage(contents, {n: cache.page(n) for n in contents.notebooks}, entries, source)

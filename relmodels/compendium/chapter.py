@@ -8,6 +8,7 @@ disk, and the executed notebook holds all that `relmodels run` and `relmodels bu
 import ast
 import base64
 import html
+import os
 import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping
@@ -19,7 +20,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from . import ledger_pages, markup, results, style, tables
-from .pages import PAYLOAD
+from .pages import PAYLOAD, PNG_ONLY
 from .parameters import Notebook, spell
 
 
@@ -139,7 +140,7 @@ class Chapter:
         _show(
             {"text/html": _notebook_slider(list(frames.values()), marks, first, alt)},
             markup.directive("div", "slider", "\n\n".join(parts)),
-            _render(name, draw(values[first]), crop=False) | frames,
+            _render(name, draw(values[first])) | frames,
         )
         _show({"text/markdown": _caption(caption)}, "")
 
@@ -202,14 +203,16 @@ def _caption(caption: str) -> str:
     return re.sub(r"^((Table|Figure) \d+[a-z]?\.)(?= )", r"**\1**", line)
 
 
-def _render(name: str, figure: Figure, *, crop: bool = True) -> dict[str, bytes]:
-    files = {f"{name}.png": style.png(figure, crop=crop), f"{name}.pdf": style.pdf(figure)}
+def _render(name: str, figure: Figure) -> dict[str, bytes]:
+    files = {f"{name}.png": style.png(figure)}
+    if not os.environ.get(PNG_ONLY):
+        files[f"{name}.pdf"] = style.pdf(figure)
     plt.close(figure)
     return files
 
 
 def _render_frame(figure: Figure) -> bytes:
-    frame = style.png(figure, dpi=150, crop=False)
+    frame = style.png(figure, dpi=150)
     plt.close(figure)
     return frame
 

@@ -23,7 +23,8 @@ _MOST_JOBS = 8
 class Cache:
     """Results that stay valid while the package's code and its dependencies are the same."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, pdf_figures: bool = False) -> None:
+        self._pdf_figures = pdf_figures
         code = [path.read_bytes() for path in sorted(sources.PACKAGE.rglob("*.py"))]
         versions = json.dumps([sys.version, provenance.package_versions()]).encode()
         self.key = folders.digest(b"\0".join([versions, *code]))[:16]
@@ -35,7 +36,11 @@ class Cache:
         self, papers: Sequence[str], notebooks: Sequence[str], progress: Callable[[str], None]
     ) -> None:
         """Check the papers' claims and run the notebooks, where the cache lacks them."""
-        with Runner({results.FOLDER: str(self._folder.resolve())}) as runner:
+        environment = {
+            results.FOLDER: str(self._folder.resolve()),
+            pages.PNG_ONLY: "" if self._pdf_figures else "1",
+        }
+        with Runner(environment) as runner:
             # The ledger goes first, so that the chapters find their verdicts in it.
             tasks: dict[str, Callable[[], None]] = {
                 f"claims of {paper}": partial(runner.module, results.__name__, paper)
@@ -62,7 +67,8 @@ class Cache:
 
     def _file(self, name: str) -> Path:
         code = json.dumps([[cell.source, cell.metadata] for cell in _code_cells(_read(name))])
-        return self._folder / "notebooks" / f"{name}-{folders.digest(code.encode())[:16]}.json"
+        kind = "for-print" if self._pdf_figures else "for-screen"
+        return self._folder / kind / f"{name}-{folders.digest(code.encode())[:16]}.json"
 
     def _execute(self, runner: Runner, name: str) -> None:
         file = self._file(name)

@@ -11,6 +11,8 @@ from . import markup
 from .errors import UserError
 
 PAYLOAD = "application/vnd.relmodels+json"
+#: Set in a kernel's environment when no PDF figures are wanted. They are slow to draw.
+PNG_ONLY = "RELMODELS_PNG_ONLY"
 # A cell that only makes these calls holds no computation worth unfolding.
 _PROSE_CALL = re.compile(r"chapter\.(say|equation|verdicts|downloads|parameters)\(")
 

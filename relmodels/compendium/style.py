@@ -10,7 +10,9 @@ import logging
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -54,16 +56,20 @@ def use() -> None:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
 
 
-def png(figure: Figure, *, dpi: int = 200, crop: bool = True) -> bytes:
-    """The figure as a PNG. A palette of 256 colours makes it a third of the size.
-
-    Cropping to what is drawn keeps every label in, but would make a slider's frames jump.
-    """
-    raw, packed = io.BytesIO(), io.BytesIO()
-    box = "tight" if crop else None
-    figure.savefig(raw, format="png", dpi=dpi, bbox_inches=box, pil_kwargs={"compress_level": 0})
-    figure.set_layout_engine("none")  # the layout is slow, and need not be found again for a PDF
-    image = Image.open(raw).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+def png(figure: Figure, *, dpi: int = 200) -> bytes:
+    """The figure as a PNG. A palette of 256 colours makes it a third of the size."""
+    figure.set_dpi(dpi)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    figure.set_layout_engine("none")  # the layout is slow, and need not be found again
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba()))
+    drawn = figure.get_tightbbox()
+    if min(drawn.min) < 0 or any(drawn.max > figure.get_size_inches()):
+        whole = io.BytesIO()  # a label reaches past the edge, so draw again with room for it
+        figure.savefig(whole, format="png", dpi=dpi, bbox_inches="tight")
+        image = Image.open(whole)
+    packed = io.BytesIO()
+    image = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
     image.save(packed, format="png", dpi=(dpi, dpi))
     return packed.getvalue()
 
