@@ -91,14 +91,19 @@ def variance(life: "Lifetime") -> float:
 def laplace(life: "Lifetime", s: float) -> float:
     """The integral of s exp(-st) F(t)."""
     # F is increasing, so the integrand cannot vanish at both 1/s and the median.
-    centre = 1 / s if life._evaluate(np.array([1 / s])).log_cdf[0] > -np.inf else life._median
+    log_cdf = life._evaluate(np.array([1 / s])).log_cdf[0]
+    centre = 1 / s if log_cdf > -np.inf else life._median
+
+    def log_failure(t: Floats) -> Floats:
+        # A transform that is not small has no need of the left tail's digits, which can be dear.
+        return log_complement(life._log_sf(t)) if log_cdf > -2 else life._evaluate(t).log_cdf
 
     def log_integrand(_: Floats, t: Floats) -> Floats:
         logs = np.full(t.shape, -np.inf)
         counts = s * t < 1e4
         st = s * t[counts]
         if counts.any():
-            logs[counts] = np.log(st) - st + life._evaluate(t[counts]).log_cdf
+            logs[counts] = np.log(st) - st + log_failure(t[counts])
         return logs
 
     sides = _both_sides(life, centre, log_integrand, log_integrand, floor=-745.0, margin=MARGIN)

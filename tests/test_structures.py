@@ -63,6 +63,14 @@ def test_the_most_negative_fgm_law_in_the_far_tail():
     assert rm.parallel(law).hazard([720, 1e4, 1e15]) == pytest.approx(1, rel=1e-9)
 
 
+def test_the_mean_where_one_components_odds_overflow():
+    law = rm.LuBhattacharyyaII([1, 1], [3, 0.4], 0.05)
+    with mp.workdps(18):
+        first_failure = mp.quad(system_sf(law, [[0, 1]]), [0, 0.5, 0.9, 1, 1.1, 2, 5])
+    expected = law.marginal(0).mean() + law.marginal(1).mean() - float(first_failure)
+    assert rm.parallel(law).mean() == pytest.approx(expected, rel=1e-9)
+
+
 def test_a_shock_to_all_on_one_clock_under_a_bridge():
     law = rm.MarshallOlkin([1, 2, 3, 4, 5], {tuple(range(5)): 0.2}, 1.7)
     assert_matches_oracle(rm.coherent(law, BRIDGE), law, BRIDGE)

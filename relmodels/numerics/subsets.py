@@ -8,7 +8,7 @@ import numpy as np
 
 from relmodels._types import Booleans, Integers
 from relmodels.numerics.arithmetic import Arithmetic
-from relmodels.numerics.dual import stacked
+from relmodels.numerics.dual import Dual, stacked
 
 Operation: TypeAlias = Callable[[Any, Any], Any]
 #: Groups of components with a weight each, by size: (members[group, place], weights[group]).
@@ -79,7 +79,10 @@ class Subsets:
 
 
 def _padded(values: Any) -> Any:
-    return stacked(values, values[:1] * 0)
+    if isinstance(values, Dual):
+        return Dual(_padded(values.value), _padded(values.slope))
+    # An overflow must not spread to subsets without that component; objects keep their own type.
+    return stacked(values, values[:1] * 0 if values.dtype == object else np.zeros_like(values[:1]))
 
 
 def _split(rows: Integers, absent: int) -> "_Split | Integers":

@@ -71,8 +71,9 @@ class Claim:
     second_route: Check | None = None
     answer: Check | None = None
     unchecked: str = ""
-    #: Shown if the printed form fails: a slip of the pen, or an error that changes a result.
-    impact: Literal["slip", "result"] | None = None
+    #: Shown if the printed form fails: a slip of the pen, an error that changes a result, or a
+    #: point of interpretation that changes no number.
+    impact: Literal["slip", "result", "interpretation"] | None = None
     #: Plain text: what is wrong and what to use instead, or how the transcription was read.
     note: str = ""
     #: For a definition, the dotted name of the code that implements it.

@@ -67,6 +67,11 @@ class Lines(sp.Basic):
         return rf"\begin{{gathered}} {rows} \end{{gathered}}"
 
 
+class _Label(sp.Symbol):
+    def _latex(self, printer: Any) -> str:
+        return str(self.name)
+
+
 def equation(left: str, right: Any) -> sp.Basic:
     """`right`, shown with a name in LaTeX."""
-    return sp.Eq(sp.Symbol(left), right, evaluate=False)
+    return sp.Eq(_Label(left), right, evaluate=False)

@@ -5,13 +5,14 @@ rounding error. Times at which too much cancels are redone in interval arithmeti
 """
 
 import math
-from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from relmodels._types import Booleans, Floats
 from relmodels.joint.family import Family
+from relmodels.joint.independent import Independent
 from relmodels.lifetime import Curves
 from relmodels.numerics.arithmetic import BALLS, HARDWARE, Arithmetic, Hardware
 from relmodels.numerics.dual import Dual
@@ -45,25 +46,23 @@ class InclusionExclusion:
         self._most_bits = max(2600 * (MOST_TERMS / (count + joint.n_components)) ** 0.6, 2600)
 
     def log_sf(self, t: Floats) -> Floats:
-        return self._escalate(t, 0.0, self._rounded_sf, with_slope=False)[0]
+        return self._escalate(t, 0.0, with_slope=False)[0]
 
     def curves(self, t: Floats, depth: float) -> Curves:
-        log_sf, log_cdf, log_slope = self._escalate(t, depth, self._rounded, with_slope=True)
+        log_sf, log_cdf, log_slope = self._escalate(t, depth, with_slope=True)
         return Curves(log_sf, log_cdf, log_slope - (np.log(t) - depth))
 
-    def _escalate(
-        self,
-        t: Floats,
-        depth: float,
-        rounded: Callable[[Hardware, Any], tuple[list[Any], Booleans]],
-        with_slope: bool,
-    ) -> Floats:
+    def _escalate(self, t: Floats, depth: float, with_slope: bool) -> Floats:
         """Rows of log sf and, `with_slope`, of log cdf and log(t * hazard)."""
         logs = np.full((3 if with_slope else 1, t.size), np.nan)
         pending = np.arange(t.size)
         for xp in HARDWARE:
             if pending.size and self._lost_bits < 1000:
-                found, good = rounded(xp, self._exponents(xp, t[pending], depth, with_slope))
+                exponents = self._exponents(xp, t[pending], depth, with_slope)
+                if with_slope:
+                    found, good = self._rounded(xp, exponents)
+                else:
+                    found, good = self._rounded_sf(xp, self._bounded(exponents, t[pending]))
                 logs[:, pending[good]] = np.array(found)[:, good]
                 pending = pending[~good]
         if pending.size:
@@ -74,6 +73,20 @@ class InclusionExclusion:
         times = xp.number(t) * xp.exp(xp.number([-depth]))
         times = np.broadcast_to(times, (self.joint.n_components, t.size))
         return self.joint._on_subsets(xp, self.over, Dual(times, times) if with_slope else times)
+
+    def _bounded(self, exponents: Any, t: Floats) -> Any:
+        """A subset survives no better than its worst member, so its overflow may not matter."""
+        lost = ~np.isfinite(exponents)
+        if not lost.any():
+            return exponents
+        alone = self._alone._curves_of_kinds(t, 0.0).log_sf[self._alone._kinds[1]]
+        bound = np.minimum(self.over.fold(np.maximum, -alone), 1e300)
+        negligible = bound > np.where(lost, np.inf, exponents).min(axis=0) + self._lost_bits + 50
+        return np.where(lost & negligible, bound, exponents)
+
+    @cached_property
+    def _alone(self) -> Independent:
+        return self.joint.independent("same_marginals")
 
     def _survival(self, xp: Hardware, exponents: Any) -> tuple[Any, Any, Any]:
         """The least exponent, the terms relative to it, and the size of their rounding errors."""

@@ -27,7 +27,7 @@ VERDICTS = {
         crowder-reversed-hazard-error crowder-intensity-error lu-bhattacharyya-1-hazard
         lu-bhattacharyya-1-reversed-hazard lu-bhattacharyya-1-intensity
         lu-bhattacharyya-1-survival-error lu-bhattacharyya-1-intensity-error
-        fgm-series-reversed-hazard eq-3.10 eq-3.11 rats-likelihood-ratio mome-shock-count
+        fgm-series-reversed-hazard eq-3.10 eq-3.11 mome-shock-count
         mome-parallel-rates fgm-parallel-reversed-hazard fgm-parallel-intensity
         fgm-parallel-hazard-error fgm-parallel-reversed-hazard-error
     """,
@@ -39,7 +39,7 @@ VERDICTS = {
         lee-residual-life-error lu-bhattacharyya-2-errors signs-with-same-marginals k-out-of-n
     """,
     "unchecked": """
-        rats-two-stage
+        rats-likelihood-ratio rats-two-stage
     """,
 }
 EXPECTED = {name: one for one, names in VERDICTS.items() for name in names.split()}

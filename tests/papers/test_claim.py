@@ -6,6 +6,7 @@ import sympy as sp
 
 from relmodels.papers import checks, ledger
 from relmodels.papers.claim import Claim, Evidence
+from relmodels.papers.symbolic import equation
 from relmodels.papers.typesetting import latex
 
 x, y = sp.symbols("x y", positive=True)
@@ -79,6 +80,7 @@ def test_finding_a_claim():
     [
         (sp.exp((-x - y) * sp.Symbol("t")), r"e^{- \left(x + y\right) t}"),
         (3 + 2 * x + x**3 - 5 * x**2, "x^{3} - 5 x^{2} + 2 x + 3"),
+        (equation("S_1(x_1, x_2)", x), "S_1(x_1, x_2) = x"),
         (sp.exp(-x) - 1, "e^{- x} - 1"),
         (1 + x * (-y - 2), r"1 - x \left(2 + y\right)"),
         (-x / (-y - 2), r"- \frac{x}{- y - 2}"),

@@ -227,16 +227,16 @@ def claims() -> list[Claim]:
         Subject(models.MOME, kind="same_marginals").formula(
             "independence",
             "(2.2), against Sections 3 and 4",
-            "The errors derived in Sections 3 and 4 are those of the independence defined in "
-            "(2.2).",
+            "Section 2 defines the independent system by (2.2), and Sections 3 and 4 use the same "
+            "symbols for the law without its dependence terms.",
             _SAME_RATES_ERROR,
             _SAME_MARGINALS_ERROR,
             impact="result",
-            note="Sections 3 and 4 keep the rates and drop the dependence terms, which also "
-            "changes the components in the Marshall-Olkin, Crowder and first Lu-Bhattacharyya "
-            "families. Against (2.2), the Marshall-Olkin "
-            "series error in survival has the opposite sign. We check the formulas of those "
-            "sections in the sense in which they were derived.",
+            note="Each is a valid comparison, and this is no error in those sections' algebra, but "
+            "the two differ. Dropping the terms also changes the components in the Marshall-Olkin, "
+            "Crowder and first Lu-Bhattacharyya families. Against (2.2), the Marshall-Olkin series "
+            "error in survival has the opposite sign. We check the formulas of those sections in "
+            "the sense in which they were derived.",
         ),
         claim(
             "def-2.1",
@@ -290,9 +290,10 @@ def claims() -> list[Claim]:
             second_route=_converse_by_quadrature,
             impact="result",
             note="The implication runs one way only. A system sees the joint law only where all "
-            "times are equal, and orthant dependence is about all times. Two like components with "
-            "the survival copula shown have errors of one sign, in series and in parallel, but are "
-            "neither positively nor negatively dependent.",
+            "times are equal, and orthant dependence is about all times. Two like components whose "
+            "joint survival is the C shown, in terms of their own survivals u and v, have errors "
+            "of one sign, in series and in parallel, but are neither positively nor negatively "
+            "dependent.",
             counterexample="def excess(u, v):\n"
             "    return u * v * (1 - u) * (1 - v) * (1 - 2 * u) * (1 - 2 * v)\n\n\n"
             "print(min(excess(i / 100, i / 100) for i in range(101)), excess(0.25, 0.75))",

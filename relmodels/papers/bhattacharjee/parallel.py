@@ -154,7 +154,7 @@ def _fgm() -> list[Claim]:
             "The FGM parallel system's reversed hazard is −(A′φ + φ′) / (1 − φ exp(A)).",
             {REVERSED: FGM_PRINTED_REVERSED},
             {REVERSED: _DENSITY / (1 - _SURVIVAL)},
-            impact="slip",
+            impact="result",
             note="It repeats the series formula of Section 3.2.6.",
         ),
         FGM.formula(
@@ -163,7 +163,7 @@ def _fgm() -> list[Claim]:
             "The FGM parallel system's ageing intensity is t(A′φ + φ′) / (φ(A + log φ)).",
             {L: FGM_MEASURES[L]},
             {L: -t * _DENSITY / (_SURVIVAL * sp.log(_SURVIVAL))},
-            impact="slip",
+            impact="result",
             note="It repeats the series formula of Section 3.2.6.",
         ),
         FGM.errors().formula(
@@ -191,7 +191,7 @@ def _fgm() -> list[Claim]:
             "A′.",
             {REVERSED: (theta - prime(A)) / _REVERSED_DIVISOR},
             {REVERSED: FGM_ERRORS[REVERSED]},
-            impact="slip",
+            impact="result",
             note="The numerator should be A′θ − A′: a factor A′ is missing from its first term.",
         ),
         claim(

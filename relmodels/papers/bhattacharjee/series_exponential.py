@@ -151,14 +151,14 @@ def claims() -> list[Claim]:
         validity.parameter_range(
             "gumbel-range",
             "Section 3.1.3, after (3.6)",
-            "Gumbel's law needs only that its constants be non-negative.",
+            "The constants of Gumbel's law are non-negative, and no upper limit is stated.",
             sp.exp(-validity.x - validity.y - l12 * validity.x * validity.y),
             {l12: (0.0, 3.0)},
             {l12: (0.0, 1.0)},
             {l12: 2},
             printed="λ₁₂ ≥ 0",
             computed="0 ≤ λ₁₂ ≤ λ₁λ₂ for two components",
-            note="An upper limit is missing. The density of a pair at the origin is λ₁λ₂ − λ₁₂, so "
+            note="They need one. The density of a pair at the origin is λ₁λ₂ − λ₁₂, so "
             "a stronger interaction gives no distribution.",
         ),
         GUMBEL.formula(
@@ -177,8 +177,9 @@ def claims() -> list[Claim]:
         claim(
             "gumbel-orders",
             "Section 3.1.3",
-            "The Gumbel series system has ageing intensity from 1 to n, and is smaller than the "
-            "independent one in the hazard, usual, mean residual life and both ageing orders.",
+            "The Gumbel series system has ageing intensity from 1 to n, hence a rising average "
+            "hazard, and is smaller than the independent one in the hazard, usual, mean residual "
+            "life and both ageing orders.",
             as_printed=lambda: checks.every(
                 GUMBEL.behaves(ageing_intensity=lambda x, law: (x >= 1) & (x <= law.n_components)),
                 GUMBEL.ordered(fr="<=", st="<=", mrl="<=", af="<=", ai="<="),

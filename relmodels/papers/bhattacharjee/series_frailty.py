@@ -127,7 +127,7 @@ def _crowder() -> list[Claim]:
             {power: (0.1, 1.0), offset: (0.0, 3.0)},
             {power: 2, offset: 0},
             printed="l > 0",
-            computed="0 < l ≤ 1",
+            computed="0 < l ≤ 1 suffices",
             note="A power above 1 makes the density negative near the origin unless the offset is "
             "large. A power of at most 1 is valid for every offset and number of components.",
         ),
@@ -152,8 +152,8 @@ def _crowder() -> list[Claim]:
             {L: _FACTOR * OWN_SLOPE / wrong_divisor},
             {L: CROWDER_INTENSITY},
             impact="result",
-            note="The denominator is S log S where it should be −log S, which makes the printed "
-            "ageing intensity negative.",
+            note="The denominator is S log S where it should be −log S. The factor S is wrong "
+            "whether or not our transcription has lost the minus sign.",
         ),
         CROWDER.errors().formula(
             "crowder-errors",
@@ -169,7 +169,7 @@ def _crowder() -> list[Claim]:
             {REVERSED: _CROWDER_REVERSED_RATIO},
             {REVERSED: CROWDER_CORRECTED_ERRORS[REVERSED]},
             impact="slip",
-            note="The final −1 is missing.",
+            note="The final −1 is missing in our transcription, which loses some signs.",
         ),
         CROWDER.errors().formula(
             "crowder-intensity-error",
@@ -212,7 +212,8 @@ def _first_lu_bhattacharyya() -> list[Claim]:
             {"hazard": OWN_SLOPE + delta / t * _SHARED_SLOPE * SHARED_CAUSE**m},
             {"hazard": OWN_HAZARD + delta / t * _SHARED_SLOPE * SHARED_CAUSE ** (m - 1)},
             impact="slip",
-            note="Two exponents lack their −1. The second form, −C′, is right.",
+            note="Two exponents lack their −1 in our transcription, which loses some signs. The "
+            "second form, −C′, is right.",
         ),
         Subject(
             models.Model(
@@ -248,7 +249,8 @@ def _first_lu_bhattacharyya() -> list[Claim]:
             {"sf": delta * sp.exp(B) - 1},
             {"sf": FIRST_ERRORS["sf"]},
             impact="result",
-            note="δ belongs in the exponent, with a minus sign.",
+            note="δ belongs in the exponent, with a minus sign. No sign that our transcription may "
+            "have lost would mend it.",
         ),
         FIRST.errors().formula(
             "lu-bhattacharyya-1-hazard-error",

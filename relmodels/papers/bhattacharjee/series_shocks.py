@@ -114,7 +114,8 @@ def claims() -> list[Claim]:
             "independent-weibull-ageing",
             "Section 3.2.1",
             "The ageing intensity of independent Weibull components in series lies between their "
-            "least and greatest shapes.",
+            "least and greatest shapes, so the average hazard rises if all exceed 1 and falls if "
+            "all are below it.",
             as_printed=lambda: INDEPENDENT.behaves(ageing_intensity=_between_shapes),
         ),
         MOMW.defines(
@@ -175,7 +176,8 @@ def claims() -> list[Claim]:
                 .errors()
                 .behaves(ageing_intensity=judging.changes_sign)
             ),
-            note="For two unequal shapes it does so at t = 1, given the corrected B.",
+            note="For two unequal shapes it does so at t = 1, given the corrected B. For equal "
+            "shapes it is 0.",
         ),
         LEE.defines(
             "lee",

@@ -142,7 +142,8 @@ def claims() -> list[Claim]:
             second_route=lambda: fails(against_solver(printed.EQ_64, "mean", fewer=1)),
             correction=lambda: _moment(printed.EQ_64_CORRECTED, 0, fewer=1),
             impact="result",
-            note="The printed sum is half the mean. Double it.",
+            note="The printed sum is half the mean. Double it, also where (65) subtracts its "
+            "square.",
         ),
         Claim(
             id="dohi/eq-65",
@@ -167,11 +168,12 @@ def claims() -> list[Claim]:
             statement="The variance increases with n at a higher rate than the mean.",
             as_printed=_variance_outgrows_mean,
             second_route=lambda: fails(_first_increments()),
-            impact="result",
-            note="In proportion the variance grows more slowly than the mean, whatever λ₁. In "
-            "absolute terms the two have different units: the remark fails at λ₁ = 1, and holds "
-            "for small λ₁. The sentence goes on to call the variance's increment milder, which is "
-            "true at λ₁ = 1.",
+            impact="interpretation",
+            note="The remark describes figures that we have not seen, and may well be true of "
+            "them. It is not true in general, because the two have different units: the variance "
+            "gains more with each level only when λ₁ is small, and in proportion it always grows "
+            "more slowly. The sentence goes on to call its increment milder, which holds at λ₁ = "
+            "1.",
             counterexample="for n in (2, 3, 4):\n"
             "    life = rm.Lattice(levels=(n, n), rates=(1, 1)).lifetime()\n"
             "    print(n, life.mean(), life.var())",

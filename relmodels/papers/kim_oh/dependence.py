@@ -92,9 +92,9 @@ def claims() -> list[Claim]:
             second_route=lambda: checks.fails(_simulated(printed, "covariance")),
             correction=lambda: _by_nested_quadrature(corrected),
             impact="slip",
-            note="The factor of B has the wrong sign. The transcription also has a brace out of "
-            "place and an s missing there, which we mended before testing. The paper computes "
-            "nothing from (3.9).",
+            note="The factor of B is garbled in our transcription, with a brace out of place and "
+            "an s missing. Read in the nearest sensible way, which is shown as printed, it has the "
+            "wrong sign. The paper computes nothing from (3.9).",
         ),
         Claim(
             id="kim-oh/marginal-variances",

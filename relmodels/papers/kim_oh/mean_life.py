@@ -160,7 +160,7 @@ def claims() -> list[Claim]:
         Claim(
             id="kim-oh/table-1-arithmetic",
             place="Section 4, Table 1 at λ₁₂ = 2, α = 1",
-            statement="Each cell of Table 1 is the value of (3.6) as printed.",
+            statement="Table 1 has 0.258 at λ₁₂ = 2, α = 1.",
             printed=f"{f.TABLE_CELLS[2.0, 1.0]:.3f}",
             computed=lambda: f"{_in_table(f.EQ_3_6)(2.0, 1.0):.3f}",
             as_printed=lambda: _table_follows(_in_table(f.EQ_3_6), "(3.6)"),
@@ -169,7 +169,8 @@ def claims() -> list[Claim]:
                 _in_table(f.EQ_3_6), "(3.6)", f.TABLE_CELLS | {(2.0, 1.0): 0.285}
             ),
             impact="slip",
-            note="Two digits of one cell have changed places.",
+            note="The other cells follow (3.6). In this one, two of its digits have changed "
+            "places.",
         ),
         Claim(
             id="kim-oh/figure-1",

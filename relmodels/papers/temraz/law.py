@@ -107,7 +107,7 @@ def claims() -> list[Claim]:
             statement="In the model, the times that repairs take follow a Weibull law.",
             as_printed=_repair_has_one_law,
             second_route=lambda: fails(_repair_rate_by_duration()),
-            impact="result",
+            impact="interpretation",
             note="The t in the rates is the system's age, not the time spent in repair. Unless "
             "β = 1, a repair's duration is what remains of a Weibull time at the age when it "
             "begins. This changes what the model describes, and none of the paper's numbers.",
