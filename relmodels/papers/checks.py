@@ -1,5 +1,6 @@
 """Ways of checking a formula. Each returns `Evidence` that says what was done."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
 
@@ -102,7 +103,8 @@ def every(*evidence: Evidence) -> Evidence:
         if not part.holds:
             return part
     method = max((part.method for part in evidence), key=METHODS.index)
-    return Evidence(True, method, " ".join(dict.fromkeys(part.detail for part in evidence)))
+    sentences = (one for part in evidence for one in re.split(r"(?<=\.) ", part.detail))
+    return Evidence(True, method, " ".join(dict.fromkeys(sentences)))
 
 
 def describe(ranges: Ranges) -> str:

@@ -94,13 +94,10 @@ class Subject:
 
         return self._for_each(formulas, check)
 
-    def shown(self, formulas: Formulas, size: int = 2) -> sp.Basic:
+    def shown(self, formulas: Formulas) -> sp.Basic:
         left = "E_{{{}}}(t)" if self.kind else "{}(t)"
         return Lines(
-            *(
-                equation(left.format(SYMBOLS[name]), _for_size(x, size))
-                for name, x in formulas.items()
-            )
+            *(equation(left.format(SYMBOLS[name]), _for_size(x, 2)) for name, x in formulas.items())
         )
 
     def formula(
@@ -110,15 +107,14 @@ class Subject:
         statement: str,
         printed: Formulas,
         correct: Formulas | None = None,
-        shown_for: int = 2,
         **rest: Any,
     ) -> Claim:
         return claim(
             name,
             place,
             statement,
-            printed=lambda: self.shown(printed, shown_for),
-            computed=(lambda: self.shown(correct, shown_for)) if correct else None,
+            printed=lambda: self.shown(printed),
+            computed=(lambda: self.shown(correct)) if correct else None,
             as_printed=lambda: self.derived(printed),
             second_route=lambda: checks.fails(self.computed(printed)),
             correction=(lambda: checks.every(self.derived(correct), self.computed(correct)))

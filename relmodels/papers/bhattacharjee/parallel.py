@@ -1,6 +1,7 @@
 """Section 4: parallel systems."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -53,6 +54,7 @@ def _shocks(most_outsiders: Callable[[int, int], int]) -> Exponent:
     return exponent
 
 
+_AS_PRINTED = _shocks(lambda size, k: k)
 ALL_SHOCKS = _shocks(lambda size, k: size - k)
 
 
@@ -260,17 +262,21 @@ def claims() -> list[Claim]:
             note="There are 2^k − 1. The count stands in a passage that the paper quotes from Kotz "
             "and others, which we have not seen.",
         ),
-        MOME.formula(
-            "mome-parallel-rates",
-            "Section 4.2.2, the rates A",
-            "In the Marshall-Olkin parallel system, the rate for a group of k components sums the "
-            "shocks that reach it and up to k others.",
-            {"sf": alternating(_shocks(lambda size, k: k))},
-            {"sf": alternating(ALL_SHOCKS)},
-            shown_for=3,
-            impact="slip",
-            note="The sum over p should run to n − k. As printed it misses shocks that the lines "
-            "before include, once there are three components: the case shown.",
+        replace(
+            MOME.formula(
+                "mome-parallel-rates",
+                "Section 4.2.2, the rates A",
+                "In the Marshall-Olkin parallel system, the rate for a group of k components sums "
+                "the shocks that reach it and up to k others.",
+                {"sf": alternating(_AS_PRINTED)},
+                {"sf": alternating(ALL_SHOCKS)},
+                impact="slip",
+                note="The sum over p should run to n − k. As printed it misses shocks that the "
+                "lines before include, once there are three components: shown here for the group "
+                "of component 1 alone.",
+            ),
+            printed=equation("A_1", sp.expand(_AS_PRINTED((0,), 3) / t)),
+            computed=equation("A_1", sp.expand(ALL_SHOCKS((0,), 3) / t)),
         ),
         Subject(models.MOME, "parallel", sizes=(3, 4)).formula(
             "mome-parallel",

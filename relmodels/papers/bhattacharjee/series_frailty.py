@@ -27,7 +27,7 @@ from relmodels.papers.bhattacharjee.models import (
     theta,
 )
 from relmodels.papers.claim import Claim, Evidence
-from relmodels.papers.symbolic import equation, t
+from relmodels.papers.symbolic import t
 
 CROWDER, FIRST, FGM, SECOND = map(
     Subject, (models.CROWDER, models.LU_BHATTACHARYYA_I, models.FGM, models.LU_BHATTACHARYYA_II)
@@ -331,7 +331,7 @@ def _second_lu_bhattacharyya() -> list[Claim]:
             {gamma: (-0.9, -0.1)},
             {gamma: (0.1, 1.0)},
             {gamma: -sp.S.Half},
-            printed=sp.Tuple(equation("S", pair), sp.And(gamma > -1, gamma < 1)),
+            printed="−1 < γ < 1",
             computed="0 < γ ≤ 1",
             note="A negative γ gives negative probabilities, and γ = 0 is undefined.",
             code="relmodels.LuBhattacharyyaII",

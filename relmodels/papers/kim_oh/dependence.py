@@ -63,6 +63,7 @@ def claims() -> list[Claim]:
     printed, corrected = (
         integral.xreplace(f.INNER_INTEGRALS) for integral in (f.EQ_3_9, f.COVARIANCE_INTEGRAL)
     )
+    g_defined = sp.Eq(f.g(f.u, f.v), f.G)
     second_variance = f.VARIANCE.subs(l1, l2)
     return [
         Claim(
@@ -118,7 +119,7 @@ def claims() -> list[Claim]:
             place="Left open after (3.9)",
             statement="For equal shapes the covariance has a closed form in the regularised "
             "incomplete beta function.",
-            computed=equation(r"\operatorname{Cov}", f.COVARIANCE),
+            computed=Lines(equation(r"\operatorname{Cov}", f.COVARIANCE_IN_G), g_defined),
             answer=lambda: checks.matches(f.COVARIANCE, _solver_covariance, f.EQUAL),
             second_route=lambda: _simulated(f.COVARIANCE, "covariance"),
             code="relmodels.JointLaw.cov",
@@ -128,7 +129,7 @@ def claims() -> list[Claim]:
             place="Left open after (3.9)",
             statement="For equal shapes the correlation has a closed form, which is "
             "λ₁₂ / (λ₁ + λ₂ + λ₁₂) at shape 1.",
-            computed=equation(r"\rho", f.CORRELATION),
+            computed=Lines(equation(r"\rho", f.CORRELATION_IN_G), g_defined),
             answer=lambda: checks.every(
                 checks.matches(f.CORRELATION, _solver_correlation, f.EQUAL),
                 checks.identical(f.CORRELATION.subs(alpha, 1), l12 / (l1 + l2 + l12), f.RATES),

@@ -112,15 +112,15 @@ class _IncompleteBeta(sp.Function):
         return rf"I_{{{x}}}\left({order}, {order}\right)"
 
 
-def _ordered_product(u: sp.Expr, v: sp.Expr) -> sp.Expr:
-    return _IncompleteBeta(u / (u + v), p) / (u * v) ** p
-
-
-_EXCESS = _ordered_product(l1, l2 + l12) + _ordered_product(l2, l1 + l12)
-COVARIANCE = sp.gamma(1 + p) ** 2 * (_EXCESS - ((l1 + l12) * (l2 + l12)) ** -p)
-CORRELATION = (((l1 + l12) * (l2 + l12)) ** p * _EXCESS - 1) / (
+g, u, v = sp.Function("g"), *sp.symbols("u v", positive=True)
+G = _IncompleteBeta(u / (u + v), p) / (u * v) ** p
+_PRODUCT = g(l1, l2 + l12) + g(l2, l1 + l12)
+COVARIANCE_IN_G = sp.gamma(1 + p) ** 2 * (_PRODUCT - ((l1 + l12) * (l2 + l12)) ** -p)
+CORRELATION_IN_G = (((l1 + l12) * (l2 + l12)) ** p * _PRODUCT - 1) / (
     sp.gamma(1 + 2 * p) / sp.gamma(1 + p) ** 2 - 1
 )
+COVARIANCE = COVARIANCE_IN_G.replace(g, sp.Lambda((u, v), G))
+CORRELATION = CORRELATION_IN_G.replace(g, sp.Lambda((u, v), G))
 
 k = sp.Symbol("k", integer=True, nonnegative=True)
 s_k = sp.Symbol("s_k", positive=True)
@@ -140,7 +140,7 @@ MARGINAL_MEANS = sp.Add(
 
 def integrate_weibull_terms(survival: sp.Expr) -> sp.Expr:
     """The integral over t > 0 of a sum of terms c exp(-rate t^α), which SymPy does in u = t^α."""
-    u, rate = sp.symbols("u rate", positive=True)
+    rate = sp.Symbol("rate", positive=True)
     one = sp.integrate(exp(-rate * u) * u ** (p - 1) * p, (u, 0, sp.oo))
     terms = (term.as_coeff_Mul() for term in sp.Add.make_args(survival))
     return sp.Add(*(c * one.subs(rate, sp.expand(-term.exp / t**alpha)) for c, term in terms))
