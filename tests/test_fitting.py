@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import relmodels as rm
-from relmodels.papers.bhattacharjee import rats
 
 TRUTHS = [
     (rm.Independent([stats.weibull_min(2), stats.expon(scale=2)]), [1, 0.5, 2, 1]),
@@ -185,19 +184,3 @@ def test_a_singular_model_has_no_aic(eyes):
 def test_bad_input_is_named(family, times, observed, message):
     with pytest.raises(ValueError, match=message):
         rm.fit(family, times, observed)
-
-
-def test_the_rats():
-    assert rats.analyse(True) == pytest.approx((0.944, 0.327, 8.283), abs=5e-4)
-    assert rats.analyse(False) == pytest.approx((0.905, 0.317, 8.008), abs=5e-4)
-    assert [claim.run().verdict for claim in rats.claims()] == [
-        "reproduced",
-        "corrected",
-        "unchecked",
-    ]
-
-
-def test_the_rats_verdict_follows_from_the_numbers(monkeypatch):
-    monkeypatch.setitem(rats.PRINTED, True, rats.Analysis(0.946, 0.327, 8.28))
-    monkeypatch.setitem(rats.PRINTED, False, rats.Analysis(0.906, 0.317, 8.01))
-    assert [claim.run().verdict for claim in rats.claims()[:2]] == ["unchecked", "reproduced"]

@@ -32,6 +32,17 @@
     caption.remove();
   }
 
+  // A formula is set as a picture, and a line could otherwise break between it and its comma.
+  function keepPunctuation(formula) {
+    const next = formula.nextSibling;
+    const marks = next?.nodeType === Node.TEXT_NODE && next.data.match(/^[.,;:)?]+/);
+    if (!marks) return;
+    next.splitText(marks[0].length);
+    const unbroken = create("span", { className: "unbroken" });
+    formula.before(unbroken);
+    unbroken.append(formula, next);
+  }
+
   function addFilter(holder) {
     const claims = [...document.querySelectorAll("section.claim")].map((section) => ({
       section,
@@ -93,6 +104,7 @@
   document.addEventListener("DOMContentLoaded", () => {
     document.querySelectorAll(".slider").forEach(addSlider);
     document.querySelectorAll("table > caption").forEach(liftCaption);
+    document.querySelectorAll("span.math").forEach(keepPunctuation);
     document.querySelectorAll(".ledger-filter").forEach(addFilter);
   });
 })();

@@ -29,8 +29,18 @@ _BADGES = {
     "new": "primary",
     "unchecked": "secondary",
 }
-_IMPACTS = {"result": "changes a result", "slip": "a slip of the pen"}
-_LONGEST_ERRATUM = 260  # characters of LaTeX; a longer formula is left to the ledger
+_IMPACTS = {
+    "result": "changes a result",
+    "slip": "a slip of the pen",
+    "interpretation": "a point of interpretation",
+}
+_ERRATA_HEADINGS = {
+    "result": "Errors that change a result",
+    "slip": "Slips of the pen",
+    "interpretation": "Points of interpretation",
+    None: "Others",
+}
+_CLAIM_ID = re.compile(r"[a-z][a-z-]*/[a-z0-9]+(?:[-.][a-z0-9]+)*")
 _BLOCK = re.compile(
     r"^```\{(claims|claim-counts|errata|ledger)\}(.*?)^```$", re.MULTILINE | re.DOTALL
 )
@@ -68,6 +78,7 @@ def counts(entries: Sequence[Entry]) -> dict[str, int]:
         **{verdict: verdicts[verdict] for verdict in _BADGES},
         "slips": impacts["slip"],
         "changed_results": impacts["result"],
+        "interpretations": impacts["interpretation"],
     }
 
 
@@ -76,7 +87,7 @@ def claims_table(entries: Sequence[Entry], *, links: bool = True) -> str:
     if not links:
         rows = [[f"`{e['id']}`", escape(e["statement"]), f"**{e['verdict']}**"] for e in entries]
         return markup.table(["Claim", "What is claimed", "Verdict"], rows)
-    rows = [[_link(e), escape(e["statement"]), _badge(e["verdict"])] for e in entries]
+    rows = [[_link(e["id"]), escape(e["statement"]), _badge(e["verdict"])] for e in entries]
     return markup.directive(
         "div", "claims", markup.table(["Claim", "What is claimed", "Verdict"], rows)
     )
@@ -90,8 +101,14 @@ def _is_error(entry: Entry) -> bool:
     return entry["verdict"] in ("corrected", "refuted")
 
 
-def _link(entry: Entry) -> str:
-    return f"{{ref}}`{entry['id']} <{entry['id']}>`"
+def _link(claim_id: str) -> str:
+    return f"{{ref}}`{claim_id} <{claim_id}>`"
+
+
+def _linked(text: str) -> str:
+    """Plain text, in which the ids of other claims become links."""
+    papers = tuple(f"{key}/" for key in citations.papers())
+    return _CLAIM_ID.sub(lambda m: _link(m[0]) if m[0].startswith(papers) else m[0], escape(text))
 
 
 def _badge(verdict: str) -> str:
@@ -112,9 +129,8 @@ def _counts_table(entries: Sequence[Entry]) -> str:
 
 
 def _errata(entries: Sequence[Entry]) -> str:
-    headings = {"result": "Errors that change a result", "slip": "Slips of the pen", None: "Others"}
     parts = []
-    for impact, heading in headings.items():
+    for impact, heading in _ERRATA_HEADINGS.items():
         items = [_erratum(e) for e in entries if _is_error(e) and e["impact"] == impact]
         if items:
             parts += [f"## {heading}", *items]
@@ -122,13 +138,11 @@ def _errata(entries: Sequence[Entry]) -> str:
 
 
 def _erratum(entry: Entry) -> str:
-    form = entry["computed"] or {}
-    is_short = len(form.get("latex", "")) < _LONGEST_ERRATUM
     parts = [
         markup.directive("rubric", escape(entry["place"])),
-        f"{_badge(entry['verdict'])} {_link(entry)}",
+        f"{_badge(entry['verdict'])} {_link(entry['id'])}",
         *_finding(entry),
-        _form("Computed", entry["computed"]) if is_short else "",
+        _form("Computed", entry["computed"]),
     ]
     return markup.directive("div", "erratum", "\n\n".join(parts))
 
@@ -136,7 +150,7 @@ def _erratum(entry: Entry) -> str:
 def _finding(entry: Entry) -> list[str]:
     """The statement and the note. A false statement must not pass for ours."""
     paper, ours = ("*The paper:* ", "*We find:* ") if _is_error(entry) else ("", "")
-    return [paper + escape(entry["statement"]), entry["note"] and ours + escape(entry["note"])]
+    return [paper + escape(entry["statement"]), entry["note"] and ours + _linked(entry["note"])]
 
 
 def _form(title: str, form: dict[str, str] | None) -> str:
@@ -169,7 +183,7 @@ def _claim(entry: Entry, source: Source) -> str:
         f"### {entry['id']}",
         markup.directive("div", "claim-facts", summary),
         *_finding(entry),
-        entry["reason"] and f"*Why unchecked:* {escape(entry['reason'])}",
+        entry["reason"] and f"*Why unchecked:* {_linked(entry['reason'])}",
     ]
     if evidence := _evidence(entry):
         parts.append(markup.directive("dropdown", "Evidence", evidence))

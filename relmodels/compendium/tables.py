@@ -27,7 +27,7 @@ def number(value: float, digits: int = 4) -> str:
         return "0"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     if -4 <= int(exponent) < max(digits, 6):
-        return _minus(f"{value:.{max(digits - 1 - int(exponent), 0)}f}")
+        return _minus(f"{Decimal(mantissa).scaleb(int(exponent)):f}")
     return rf"${mantissa} \times 10^{{{int(exponent)}}}$"
 
 

@@ -59,7 +59,8 @@ def claims(paper):
     return [
         Claim(id=f"{paper}/eq-1", as_printed=check(True), **common),
         Claim(id=f"{paper}/eq-2", as_printed=check(False), second_route=check(True),
-              correction=check(True), impact="slip", note="Read 2 for 3.", **common),
+              correction=check(True), impact="interpretation" if paper == "dohi" else "slip",
+              note=f"Read 2 for 3. See {paper}/eq-1, and/or not.", **common),
     ]
 
 def find(claim_id):
@@ -77,7 +78,15 @@ parts:
       - file: book/manual/cite
       - file: book/references
 """
-INDEX = "# Toy\n\n{{ claims.corrected }} of {{ claims.total }}.\n\n```{claims}\ndohi/eq-1\n```\n"
+INDEX = """\
+# Toy
+
+{{ claims.corrected }} of {{ claims.total }}: {{ claims.slips }} and {{ claims.interpretations }}.
+
+```{claims}
+dohi/eq-1
+```
+"""
 
 
 class Project:

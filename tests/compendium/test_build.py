@@ -17,8 +17,10 @@ def test_a_build_its_rebuilds_and_its_failures(project):
     site = project.work / "_build" / "html"
     assert (site / "index.html").as_uri() in project.succeed("build")
     first = read_tree(site)
-    assert "4 of 8." in page(first, "book/index").get_text()
-    assert "Read 2 for 3." in page(first, "book/errata/kim-oh").get_text()
+    assert "4 of 8: 3 and 1." in page(first, "book/index").get_text()
+    errata = page(first, "book/errata/kim-oh")
+    assert "Read 2 for 3. See kim-oh/eq-1, and/or not." in errata.get_text()
+    assert errata.find("a", href="../ledger.html#kim-oh-eq-1")
     claim = page(first, "book/ledger").find(id="kim-oh-eq-2")
     assert "A *plain* sentence, with λ < 1." in claim.get_text() and claim.find(id="kim-oh/eq-2")
     chapter = page(first, "notebooks/toy")

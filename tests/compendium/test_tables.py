@@ -45,7 +45,7 @@ def test_a_column_is_rounded_unless_it_is_short_already():
     ("value", "text"),
     [
         (0.99996, "1.000"),
-        (123456.7, "123457"),
+        (123456.7, "123500"),
         (1e6, r"$1.000 \times 10^{6}$"),
         (-0.01, "−0.01000"),
     ],

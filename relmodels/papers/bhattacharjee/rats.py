@@ -6,18 +6,14 @@ a litter. Independence is power = 1. The data are `rats` in the R package KMsurv
 and Moeschberger (1997). We have not seen Hougaard's paper, or his copy of the data.
 """
 
-from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-import sympy as sp
-from scipy import optimize
 
 from relmodels._types import Booleans, Floats
 from relmodels.fitting.likelihoods import log_sum_exp
 from relmodels.fitting.maximum import maximise
-from relmodels.papers.checks import fails
 from relmodels.papers.claim import Claim, Evidence
 
 _PLACE = "Section 3.2.5"
@@ -75,36 +71,6 @@ def _log_likelihood(theta: np.ndarray) -> np.ndarray:
     return ((tumours * shares).sum(axis=-1) + np.log(factor) - exponent).sum(axis=-1)
 
 
-@cache
-def likelihood_ratio_by_sympy(dependent: bool) -> float:
-    """The statistic again: SymPy differentiates the survival function, and a simplex climbs."""
-    t, theta = sp.symbols("t:3"), sp.symbols("log_rate shape effect power")
-    log_rate, shape, effect, power = theta
-    total = sp.exp(log_rate) * (sp.exp(effect) * t[0] ** shape + t[1] ** shape + t[2] ** shape)
-    times, tumours = litters()
-    terms = []
-    for pattern in np.unique(tumours, axis=0):
-        density = sp.exp(-(total**power))
-        for i in np.flatnonzero(pattern):
-            density = -density.diff(t[i])
-        rows = times[(tumours == pattern).all(axis=1)]
-        terms.append((sp.lambdify([t, theta], density, cse=True), rows.T))
-
-    def best(with_effect: bool) -> float:
-        start = np.array([-1.5, 3.5, 0.5 * with_effect, 0.9 if dependent else 1.0])
-        free = np.array([True, True, with_effect, dependent])
-
-        def loss(values: Floats) -> float:
-            point = start.copy()
-            point[free] = values
-            return -sum(np.log(density(rows, point)).sum() for density, rows in terms)
-
-        bounds = np.array([(-9, 9), (0.1, 20), (-9, 9), (0.1, 1)])[free]
-        return -float(optimize.minimize(loss, start[free], method="Nelder-Mead", bounds=bounds).fun)
-
-    return 2 * (best(True) - best(False))
-
-
 def _estimates_hold() -> Evidence:
     joint, apart = analyse(True), analyse(False)
     # Each figure is held to the digits that the text gives: it quotes differences to two places.
@@ -119,19 +85,12 @@ def _estimates() -> str:
     return f"{joint} with dependence, and {apart} with independence."
 
 
-def _ratios(statistic: Callable[[bool], float] = lambda model: analyse(model)[2]) -> str:
-    return f"{statistic(True):.2f} with dependence, and {statistic(False):.2f} with independence."
-
-
-def _ratios_hold(statistic: Callable[[bool], float], route: str) -> Evidence:
-    # A sum of two rounded figures may be out by 0.01.
-    holds = all(abs(statistic(model) - quoted[2]) <= 0.01 for model, quoted in PRINTED.items())
-    return Evidence(holds, "numerical", f"{route}: {_ratios(statistic)}")
-
-
-def _routes_agree() -> Evidence:
-    gap = max(abs(analyse(model)[2] - likelihood_ratio_by_sympy(model)) for model in PRINTED)
-    return Evidence(gap < 1e-3, "numerical", "The two routes agree to 0.001 for both models.")
+def _ratios() -> str:
+    joint, apart = (analyse(dependent).likelihood_ratio for dependent in PRINTED)
+    return (
+        f"Testing for no effect of the treatment gives {joint:.2f} with dependence, and "
+        f"{apart:.2f} with independence."
+    )
 
 
 def claims() -> list[Claim]:
@@ -154,22 +113,11 @@ def claims() -> list[Claim]:
             "model and 0.29 more under the independence model.",
             printed="7.99 with dependence, and 0.29 more with independence.",
             computed=_ratios,
-            as_printed=lambda: _ratios_hold(
-                lambda model: analyse(model).likelihood_ratio,
-                "Testing for no effect of the treatment, on KMsurv's rats",
-            ),
-            second_route=lambda: fails(
-                _ratios_hold(
-                    likelihood_ratio_by_sympy, "With SymPy's derivatives and another optimiser"
-                )
-            ),
-            correction=_routes_agree,
-            impact="slip",
-            note="On the public copy of the data, the larger likelihood-ratio statistic for the "
-            "treatment belongs to the dependence model, and the smaller is close to, but not "
-            "exactly, 7.99. The two models seem to have changed places. The paper only quotes "
-            "Hougaard (1986), which we have not seen, so we cannot say where the difference "
-            "arose. The treatment's effect is significant at 1% either way.",
+            unchecked="The paper does not say which hypothesis is tested, and we have not seen "
+            "Hougaard (1986), from which it quotes, or his copy of the data.",
+            note="If the test is for no effect of the treatment, the public data give nearly these "
+            "two figures, but the larger belongs to the dependence model. The effect is "
+            "significant at 1% either way.",
         ),
         Claim(
             id="bhattacharjee/rats-two-stage",
