@@ -112,7 +112,8 @@ class _IncompleteBeta(sp.Function):
         return rf"I_{{{x}}}\left({order}, {order}\right)"
 
 
-g, u, v = sp.Function("g"), *sp.symbols("u v", positive=True)
+g = sp.Function("g")
+u, v = sp.symbols("u v", positive=True)
 G = _IncompleteBeta(u / (u + v), p) / (u * v) ** p
 _PRODUCT = g(l1, l2 + l12) + g(l2, l1 + l12)
 COVARIANCE_IN_G = sp.gamma(1 + p) ** 2 * (_PRODUCT - ((l1 + l12) * (l2 + l12)) ** -p)
