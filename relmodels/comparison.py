@@ -97,14 +97,23 @@ def _ratio_at_zero(x: Lifetime, y: Lifetime, measure: str) -> float:
 
 @dataclass(frozen=True)
 class Comparison:
-    """What `compare` found. It is a numerical search over `range`, not a proof."""
+    """What `compare` found. It is a numerical search over `range`, not a proof.
+
+    Attributes
+    ----------
+    order
+        The order that was asked for.
+    relation
+        "<=", ">=", "==" or "neither".
+    crossings
+        Where the two curves cross or, for "lr" and "af", where their ratio turns.
+    range
+        The first and last times examined.
+    """
 
     order: str
-    #: "<=", ">=", "==" or "neither".
     relation: str
-    #: Where the two curves cross or, for "lr" and "af", where their ratio turns.
     crossings: tuple[float, ...]
-    #: The first and last times examined.
     range: tuple[float, float]
 
 

@@ -20,7 +20,7 @@ MOST_MATRIX_ROWS = 500
 
 
 class JointLaw(ABC):
-    """The joint distribution of the lifetimes T_0, ..., T_{n-1} of a system's components."""
+    """The joint distribution of the lifetimes of a system's components."""
 
     @property
     @abstractmethod
@@ -53,7 +53,7 @@ class JointLaw(ABC):
         return len(self._marginals)
 
     def sf(self, *t: ArrayLike) -> Any:
-        """P(T_i > t_i for all i).
+        """The probability that every component outlives its own time in `t`.
 
         Give one array whose last axis runs over the components, or an argument for each component.
         """

@@ -20,10 +20,11 @@ from relmodels.numerics.subsets import Subsets
 
 @dataclass(frozen=True, init=False)
 class Crowder(Family):
-    """Components that share an unknown environment, which scales all their hazards.
+    r"""Components that share an unknown environment, which scales all their hazards.
 
-    With H_i = rate_i t_i^shape_i, the joint survival function is
-    exp(offset^power - (offset + ΣH_i)^power).
+    With rates λ, shapes α, power l and offset γ, the joint survival function is
+
+    .. math:: \exp\Big\{\gamma^l - \Big(\gamma + \sum_i \lambda_i t_i^{\alpha_i}\Big)^l\Big\}.
 
     Parameters
     ----------

@@ -16,10 +16,14 @@ from relmodels.numerics.subsets import Subsets
 
 @dataclass(frozen=True, init=False)
 class FGM(Family):
-    """A small perturbation of independence, of either sign.
+    r"""A small perturbation of independence, of either sign.
 
-    With S_i = exp(-rate_i t_i^shape_i), the joint survival function is
-    ΠS_i (1 + gamma Π(1 - S_i)). Any n - 1 of the n components are independent.
+    With rates λ and shapes α, the joint survival function is
+
+    .. math:: \Big(1 + \gamma \prod_i (1 - S_i)\Big) \prod_i S_i,
+        \qquad S_i = \exp(-\lambda_i t_i^{\alpha_i}).
+
+    Any n - 1 of the n components are independent.
 
     Parameters
     ----------

@@ -17,10 +17,11 @@ from relmodels.numerics.subsets import Subsets
 
 @dataclass(frozen=True, init=False)
 class GumbelI(Family):
-    """Exponential components with negative dependence.
+    r"""Exponential components with negative dependence.
 
-    The joint survival function is exp(-Σ rate_i t_i - Σ r Π t_i), where each product runs over the
-    group of an interaction of strength r.
+    With rates λ, and an interaction for each of some groups G, the joint survival function is
+
+    .. math:: \exp\Big\{-\sum_i \lambda_i t_i - \sum_G \lambda_G \prod_{i \in G} t_i\Big\}.
 
     Parameters
     ----------
@@ -28,7 +29,7 @@ class GumbelI(Family):
         Above 0.
     interactions
         Such as ``{(0, 1): 0.5}``, and weak enough to leave the density positive. For two
-        components that means r ≤ rate_0 rate_1.
+        components that means at most the product of the rates.
     """
 
     rates: tuple[float, ...]

@@ -19,10 +19,12 @@ from relmodels.numerics.subsets import Subsets
 
 @dataclass(frozen=True, init=False)
 class LuBhattacharyyaI(Family):
-    """Each component fails of its own accord, or through a cause with Hougaard's dependence.
+    r"""Each component fails of its own accord, or through a cause with Hougaard's dependence.
 
-    With H_i = rate_i t_i^shape_i, the joint survival function is
-    exp(-ΣH_i - delta (ΣH_i^(1/m))^m).
+    With rates λ and shapes α, the joint survival function is
+
+    .. math:: \exp\Big\{-\sum_i H_i - \delta \Big(\sum_i H_i^{1/m}\Big)^m\Big\},
+        \qquad H_i = \lambda_i t_i^{\alpha_i}.
 
     Parameters
     ----------
@@ -75,10 +77,12 @@ class LuBhattacharyyaI(Family):
 
 @dataclass(frozen=True, init=False)
 class LuBhattacharyyaII(Family):
-    """Weibull components that share an environment, and tend to fail both early and late together.
+    r"""Weibull components in one environment, which tend to fail together both early and late.
 
-    With H_i = rate_i t_i^shape_i, the joint survival function is
-    1 / (1 + (Σ(exp(H_i) - 1)^(1/gamma))^gamma).
+    With rates λ and shapes α, the joint survival function is
+
+    .. math:: \Big\{1 + \Big(\sum_i (e^{H_i} - 1)^{1/\gamma}\Big)^\gamma\Big\}^{-1},
+        \qquad H_i = \lambda_i t_i^{\alpha_i}.
 
     Parameters
     ----------

@@ -25,10 +25,13 @@ _MOST_KINKS = 130
 
 @dataclass(frozen=True, init=False)
 class MarshallOlkin(Family):
-    """Components that fail of their own accord, or together when a shock strikes their group.
+    r"""Components that fail of their own accord, or together when a shock strikes their group.
 
-    With u_i = (c_i t_i)^shape_i, the joint survival function is
-    exp(-Σ rate_i u_i - Σ r max u_i), where each maximum runs over the group of a shock of rate r.
+    With rates λ, shapes α, time factors c, and a shock for each of some groups G, the joint
+    survival function is
+
+    .. math:: \exp\Big\{-\sum_i \lambda_i u_i - \sum_G \lambda_G \max_{i \in G} u_i\Big\},
+        \qquad u_i = (c_i t_i)^{\alpha_i}.
 
     Parameters
     ----------
@@ -37,7 +40,7 @@ class MarshallOlkin(Family):
     shocks
         The rate of each common shock, such as ``{(0, 1): 0.5}``. Components count from 0.
     shapes, time_factors
-        Weibull shapes and the factors c_i, above 0. One number stands for all the components.
+        Above 0. One number stands for all the components.
     """
 
     rates: tuple[float, ...]
