@@ -38,6 +38,8 @@ class Chapter:
 
     text = staticmethod(markup.escape)
     number = staticmethod(tables.number)
+    apart = staticmethod(tables.apart)
+    percent = staticmethod(tables.percent)
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
         self._notebook = Notebook.named(name)

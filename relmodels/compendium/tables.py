@@ -31,6 +31,20 @@ def number(value: float, digits: int = 4) -> str:
     return rf"${mantissa} \times 10^{{{int(exponent)}}}$"
 
 
+def apart(first: float, second: float, digits: int = 4) -> tuple[str, str]:
+    """Two numbers that a sentence contrasts, with more digits if rounding would make them alike."""
+    enough = next(
+        (n for n in range(digits, 16) if number(first, n) != number(second, n)),
+        digits,
+    )
+    return number(first, enough), number(second, enough)
+
+
+def percent(share: float, digits: int = 2) -> str:
+    """`share` as a percentage to `digits` significant digits, so that a small one is not 0.0%."""
+    return f"{number(100 * share, digits)}%"
+
+
 def to_markdown(frame: pd.DataFrame, digits: Digits = 4) -> str:
     """The table for the page. Its text is Markdown; its numbers are rounded."""
     header, columns = _columns(frame)

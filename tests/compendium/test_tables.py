@@ -54,6 +54,13 @@ def test_numbers(value, text):
     assert tables.number(value) == text
 
 
+def test_rounding_hides_no_contrast():
+    assert tables.apart(1.25, 1) == ("1.250", "1.000")
+    assert tables.apart(1.00002, 1) == ("1.00002", "1.00000")
+    assert tables.apart(0.5, 0.5) == ("0.5000", "0.5000")
+    assert [tables.percent(x) for x in (0.324, 1.2e-5)] == ["32%", "0.0012%"]
+
+
 @given(st.text(alphabet="ab1 \n\\`*_{}[]()<>#|$&!~^-+:%=./", min_size=1).filter(str.strip))
 def test_escaped_text_is_read_back_as_itself(text):
     parser = MarkdownIt().use(dollarmath_plugin)

@@ -1,6 +1,7 @@
 """The chapters on repairable systems, rerun with other parameters."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -32,6 +33,20 @@ def test_dohi(rerun):
     corollaries = result.table("corollaries").set_index("Equation")
     assert corollaries.loc["(64)", "As printed"] == pytest.approx(3.4375 / 4)
     assert {f"figure-{number}.png" for number in range(1, 5)} <= set(result.files)
+
+
+def test_a_rare_common_shock_still_shows_in_the_prose(rerun):
+    result = rerun("dohi", common_rate=1e-7, max_levels=4)
+    assert re.search(r"ever fails is 1\.0{5,}[1-9] and not 1", result.text)
+
+
+def test_a_rare_failure_still_shows_in_the_availability(rerun):
+    rare = {"rates": [1e-6, 1e-6], "loaded_rates": [1e-6, 1e-6], "common_rate": 0}
+    repairs = {"repair_rates": [1, 1], "down_repair_rates": [1, 1], "common_repair_rate": 0}
+    text = rerun("temraz", **rare, **repairs).text
+    # The units are independent, and each is down for the fraction 1e-6 / (1 + 1e-6).
+    assert "availability is 0.9999999999990000." in text
+    assert "A(t) = {} & 0.999999999999 " in text
 
 
 def test_temraz_where_its_closed_forms_are_zero_over_zero(rerun):

@@ -44,6 +44,11 @@ def test_another_family_under_path_sets(rerun):
     assert result.table("measures")["True"][0] == pytest.approx(1 - survival, rel=1e-9)
 
 
+def test_negative_dependence_is_not_called_a_loss(rerun):
+    result = rerun("your_system", family="gumbel", rates=[1e-7, 1e-7], structure="parallel")
+    assert "does at least as well, and divides it by 20000" in result.text
+
+
 @pytest.mark.parametrize("tau", [0.01, 0.2, 0.9])
 def test_the_families_really_have_equal_tau(tau):
     for law in families.at_equal_tau(tau, 2).values():

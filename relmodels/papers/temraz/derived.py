@@ -61,7 +61,7 @@ def constant_rate_availability(rates: Sequence[float], digits: int = 10) -> sp.E
     """A(t) at β = 1, from the residues of its transform. Poles may be complex or repeated."""
     top, bottom = sp.fraction(availability_transform(rates))
     constant, factors = sp.Poly(bottom, s).factor_list()
-    poles = [(pole, power) for factor, power in factors for pole in factor.nroots(30, 500)]
+    poles = [(pole, power) for factor, power in factors for pole in factor.nroots(digits + 24, 500)]
     constant *= sp.prod(factor.LC() ** power for factor, power in factors)
     total = sp.S.Zero
     for pole, power in poles:
