@@ -94,8 +94,8 @@ def claims() -> list[Claim]:
             correction=lambda: _by_nested_quadrature(corrected),
             impact="slip",
             note="The factor of B is garbled in our transcription, with a brace out of place and "
-            "an s missing. Read in the nearest sensible way, which is shown as printed, it has the "
-            "wrong sign. The paper computes nothing from (3.9).",
+            "an s missing. Read in the nearest sensible way, as the ledger's printed form is, it "
+            "has the wrong sign. The paper computes nothing from (3.9). A and B are the paper's.",
         ),
         Claim(
             id="kim-oh/marginal-variances",

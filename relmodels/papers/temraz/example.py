@@ -103,7 +103,7 @@ def claims() -> list[Claim]:
             ),
             impact="result",
             note="The printed formula belongs to other repair rates: see "
-            "temraz/example-repair-rates. Its imaginary parts, all below 1e-9, are left out here.",
+            "temraz/example-repair-rates. We drop its imaginary parts, which are all below 1e-9.",
         ),
         Claim(
             id="temraz/example-repair-rates",
