@@ -267,18 +267,20 @@ class Lifetime(ABC):
     def _time_at(self, log_cumulative_hazard: Floats) -> Floats:
         return self._search(log_cumulative_hazard)
 
+    def _weibull_plot(self, log_t: Floats) -> tuple[Floats, Floats]:
+        """log H and its slope against log t. On these axes a Weibull is a straight line."""
+        t = np.exp(log_t)
+        curves = self._evaluate(t)
+        return curves.log_cumulative_hazard, np.exp(curves.log_ageing_intensity(t))
+
     def _search(self, log_cumulative_hazard: Floats, slack: float = 0.0) -> Floats:
-        """Solves log H(t) = target in log t, where a Weibull is a straight line."""
-
-        def value_and_slope(log_t: Floats) -> tuple[Floats, Floats]:
-            t = np.exp(log_t)
-            curves = self._evaluate(t)
-            return curves.log_cumulative_hazard, np.exp(curves.log_ageing_intensity(t))
-
+        """Solves log H(t) = target in log t."""
         with np.errstate(all="ignore"):
             start = float(np.log(self._scale))
             bounds = (-_integrals.LOG_RANGE, _integrals.LOG_RANGE)
-            found = invert_increasing(value_and_slope, log_cumulative_hazard, start, bounds, slack)
+            found = invert_increasing(
+                self._weibull_plot, log_cumulative_hazard, start, bounds, slack
+            )
             return np.exp(found)
 
     def _measure(

@@ -41,17 +41,13 @@ class SolvedLifetime(Lifetime):
         if not self._late_is_dear:
             return super()._time_at(log_cumulative_hazard)
 
-        def value_and_slope(log_t: Floats) -> tuple[Floats, Floats]:
-            curves = self._evaluate(np.exp(log_t))
-            return curves.log_cumulative_hazard, np.exp(curves.log_ageing_intensity(np.exp(log_t)))
-
         # Newton's method would overshoot, so small steps first find a time that is late enough.
         with np.errstate(all="ignore"):
             end = float(np.log(self._scale)) - 6
-            while value_and_slope(np.array([end]))[0][0] <= log_cumulative_hazard.max():
+            while self._weibull_plot(np.array([end]))[0][0] <= log_cumulative_hazard.max():
                 end += 0.2
             bounds = (-LOG_RANGE, end)
-            return np.exp(invert_increasing(value_and_slope, log_cumulative_hazard, end, bounds))
+            return np.exp(invert_increasing(self._weibull_plot, log_cumulative_hazard, end, bounds))
 
     def _measure(
         self,
