@@ -6,7 +6,6 @@ import shutil
 import sys
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -101,12 +100,8 @@ def _run_all(
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     jobs = min(cores or 1, len(tasks), _MOST_JOBS)
     progress(f"Computing {len(tasks)} results, {jobs} at a time")
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        futures = [pool.submit(timed, title) for title in tasks]
-        for done, future in enumerate(as_completed(futures), start=1):
-            progress(f"[{done:2d}/{len(tasks)}] {future.result()}")
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        runner.stop()
-        pool.shutdown()
+    runner.in_threads(
+        [partial(timed, title) for title in tasks],
+        jobs,
+        lambda done: progress(f"[{len(done):2d}/{len(tasks)}] {done[-1]}"),
+    )

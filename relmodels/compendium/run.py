@@ -3,7 +3,7 @@
 import platform
 import sys
 from collections.abc import Callable, Mapping
-from concurrent import futures
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -52,15 +52,10 @@ def execute(
     """The executed notebook. If it refuses a value, the error names the parameter."""
     changed = {k: v for k, v in parameters.items() if not notebook.parameter(k).is_default(v)}
     try:
-        # In a thread, so that an interrupt never lands inside the event loop that Papermill runs.
-        with Runner() as runner, futures.ThreadPoolExecutor(1) as pool:
-            try:
-                running = pool.submit(runner.notebook, notebook.name, changed, progress)
-                while not running.done():  # Windows cannot interrupt a wait with no end
-                    futures.wait([running], timeout=0.2)
-                return running.result()
-            finally:
-                runner.stop()
+        with Runner() as runner:
+            task = partial(runner.notebook, notebook.name, changed, progress)
+            [executed] = runner.in_threads([task])
+        return executed
     except CellError as error:
         if not changed:
             raise

@@ -7,9 +7,10 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from concurrent import futures
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import nbformat
 import papermill
@@ -19,6 +20,8 @@ from nbclient.exceptions import DeadKernelError
 
 from . import pages, sources
 from .errors import UserError
+
+_Result = TypeVar("_Result")
 
 
 class CellError(UserError):
@@ -66,6 +69,31 @@ class Runner:
             for process in self._processes:
                 process.kill()
                 process.wait()
+
+    def in_threads(
+        self,
+        tasks: Iterable[Callable[[], _Result]],
+        jobs: int = 1,
+        progress: Callable[[list[_Result]], None] = lambda finished: None,
+    ) -> list[_Result]:
+        """The tasks' results, in the order of finishing. `progress` sees the list as it grows.
+
+        The runner stops when they are done, or at the first failure or interrupt.
+        Even one task needs a thread: an interrupt must not land inside Papermill's event loop.
+        """
+        pool, finished = futures.ThreadPoolExecutor(jobs), []
+        try:
+            pending = {pool.submit(task) for task in tasks}
+            while pending:  # in short waits, because Windows cannot interrupt an endless one
+                done, pending = futures.wait(pending, 0.2, futures.FIRST_COMPLETED)
+                for future in done:
+                    finished.append(future.result())
+                    progress(finished)
+            return finished
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            self.stop()
+            pool.shutdown()
 
     def _adopt(self, process: subprocess.Popen[Any]) -> None:
         with self._lock:
